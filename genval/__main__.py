@@ -1,0 +1,5 @@
+"""`python -m genval`."""
+
+from genval.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The statistical tests, the batteries that list them, the runner and the verdict."""

@@ -1,0 +1,95 @@
+"""What a statistical test is.
+
+A test takes one of two forms, and its keyword arguments are the parameters that a battery sets.
+
+- A function `test(sample, setup, **parameters)` sees the head of the stream, once, as one Block.
+- A class with `__init__(setup, **parameters)`, `update(block)` and `result()` sees the whole
+  stream in blocks, in bounded memory. `result` may be called between updates, and its answer must
+  not depend on how the stream was cut.
+
+Either gives an Outcome, or a list of them, or raises Skip or Irrelevant.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Protocol
+
+from genval.block import Block, Resolution
+from genval.plots import Plot
+
+
+class Family(StrEnum):
+    """The kinds of fault, the most basic first."""
+
+    VALIDITY = "validity"
+    PERIOD = "period"
+    UNIFORMITY = "uniformity"
+    CORRELATION = "correlation"
+    INDEPENDENCE = "independence"
+    BITS = "bits"
+    STRUCTURE = "structure"
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a test may know before it sees data.
+
+    Attributes:
+        size: The values that this test is sure to get. It is the whole stream if that is short;
+            otherwise a streaming test may get any number more. It never depends on whether the
+            length was known beforehand, so a file and a pipe give the same p-values.
+        claim: For draws from a law other than the uniform, the mapping that holds the law.
+    """
+
+    resolution: Resolution
+    size: int
+    claim: Any = None
+
+    def require(self, count: int) -> None:
+        """Skip the test unless it gets `count` values."""
+        if self.size < count:
+            raise Skip.needs(count)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a test saw.
+
+    Attributes:
+        p_value: Valid at this size, far tail included: P(p <= t) <= t for a sound source.
+        note: One plain sentence, true whether or not the test goes on to reject.
+        variant: Tells apart the outcomes of a test that gives several: "lag 3".
+        samples: The values used, if fewer than the test was given.
+        evidence: Makes the plot that shows the fault; called only if the test rejects.
+    """
+
+    statistic: float
+    p_value: float
+    note: str
+    variant: str = ""
+    samples: int | None = None
+    evidence: Callable[[], Plot] | None = None
+
+
+class Skip(Exception):
+    """The test cannot give a valid p-value here. The message says what it needs."""
+
+    @classmethod
+    def needs(cls, count: int) -> "Skip":
+        """The usual reason: too little data."""
+        return cls(f"Needs at least {count:,} values.")
+
+
+class Irrelevant(Exception):
+    """The test is for another kind of source, and is left out of the table."""
+
+
+class StreamingTest(Protocol):
+    """A test that accumulates over blocks."""
+
+    def update(self, block: Block) -> None:
+        """Take in the next block."""
+
+    def result(self) -> Outcome | list[Outcome]:
+        """The outcome so far."""

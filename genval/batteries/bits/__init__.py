@@ -1,0 +1,1 @@
+"""Tests of the bits, high and low, and of fine-grained dependence."""

@@ -1,0 +1,45 @@
+"""Tail probabilities that many tests share. All are exact or err on the safe side."""
+
+import math
+
+from scipy import special
+
+
+def two_sided(lower: float, upper: float) -> float:
+    """Twice the smaller tail."""
+    return min(1.0, 2 * min(lower, upper))
+
+
+def least_of(p_value: float, count: int | float) -> float:
+    """The p-value of the least of `count` p-values, however they depend (Bonferroni)."""
+    return min(1.0, p_value * count)
+
+
+def binomial_upper(hits: int, trials: int, chance: float) -> float:
+    """P(X >= hits)."""
+    return float(special.betainc(hits, trials - hits + 1, chance)) if hits > 0 else 1.0
+
+
+def binomial_lower(hits: int, trials: int, chance: float) -> float:
+    """P(X <= hits)."""
+    return float(special.betaincc(hits + 1, trials - hits, chance)) if hits < trials else 1.0
+
+
+def binomial_two_sided(hits: int, trials: int, chance: float) -> float:
+    """Twice the smaller tail of a binomial count."""
+    return two_sided(binomial_lower(hits, trials, chance), binomial_upper(hits, trials, chance))
+
+
+def poisson_upper(hits: int, mean: float) -> float:
+    """P(X >= hits)."""
+    return float(special.gammainc(hits, mean)) if hits > 0 else 1.0
+
+
+def poisson_lower(hits: int, mean: float) -> float:
+    """P(X <= hits)."""
+    return float(special.gammaincc(hits + 1, mean))
+
+
+def normal_two_sided(z: float) -> float:
+    """P(|Z| >= |z|)."""
+    return math.erfc(abs(z) / math.sqrt(2))

@@ -1,0 +1,79 @@
+"""Finding tests by name: the built-in ones, other packages' and the user's own."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any, TypeVar
+
+from genval.batteries.base import Family
+from genval.errors import GenvalError
+from genval.spec import quoted, suggestion
+from genval.user_code import entry_points, load_entry_point
+
+_T = TypeVar("_T", bound=Callable[..., Any])
+_PACKAGES = ("classic", "bits", "structure", "fit")
+ENTRY_POINT_GROUP = "genval.tests"
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A registered test: a function of the head, or a streaming class."""
+
+    name: str
+    family: Family
+    code: Callable[..., Any]
+
+    @property
+    def streams(self) -> bool:
+        """Whether it accumulates over blocks."""
+        return inspect.isclass(self.code)
+
+    @property
+    def summary(self) -> str:
+        """The first line of its docstring."""
+        return (inspect.getdoc(self.code) or "").partition("\n")[0]
+
+
+_DEFINITIONS: dict[str, Definition] = {}
+
+
+def register_test(name: str, family: Family | str) -> Callable[[_T], _T]:
+    """Decorate a test, in either form of `genval.batteries.base`, so that batteries can name it."""
+    if family not in list(Family):
+        raise GenvalError(f"{quoted(family)} is not a family: use one of {', '.join(Family)}")
+
+    def register(code: _T) -> _T:
+        _DEFINITIONS[name] = Definition(name, Family(family), code)
+        return code
+
+    return register
+
+
+def find_test(name: str) -> Definition:
+    """The test of that name."""
+    _import_built_in()
+    if name not in _DEFINITIONS and name not in all_tests():
+        raise GenvalError(
+            f"there is no test {quoted(name)}{suggestion(name, _DEFINITIONS)}: "
+            "`genval list tests` shows them"
+        )
+    return _DEFINITIONS[name]
+
+
+def all_tests() -> dict[str, Definition]:
+    """Every test by name, other packages' included."""
+    _import_built_in()
+    for entry in entry_points(ENTRY_POINT_GROUP).values():
+        load_entry_point(entry)
+    return dict(_DEFINITIONS)
+
+
+@cache
+def _import_built_in() -> None:
+    for name in _PACKAGES:
+        package = import_module(f"genval.batteries.{name}")
+        for module in pkgutil.iter_modules(package.__path__):
+            import_module(f"{package.__name__}.{module.name}")

@@ -1,0 +1,1 @@
+"""Tests that look for an algebraic rule behind the values."""

@@ -1,0 +1,1 @@
+"""Where numbers come from: LCGs, library generators, Python objects and files."""

@@ -1,0 +1,1 @@
+"""From numbers as read to the uniform blocks that tests see."""

@@ -1,0 +1,118 @@
+"""What a mapping is, and how cells and words become a Block."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from genval.arrays import Numbers, Words
+from genval.batteries.base import Outcome
+from genval.block import Block, Resolution
+from genval.jit import kernel, multiply_high
+from genval.mapping.noise import Noise
+from genval.plots import Plot
+
+
+class Mapping(ABC):
+    """Turns draws into blocks that are uniform if the claim about them is true.
+
+    It is made from the head of the stream, from which it may learn the precision.
+
+    Attributes:
+        description: The range and resolution taken, as a phrase: "integers from 1 to 6".
+        claim_name: The claimed law in a word or a call.
+        warnings: Signs that the input was misread, each with the flag that settles it.
+    """
+
+    claim_name = "uniform"
+
+    def __init__(self, head: Numbers, resolution: Resolution, description: str) -> None:
+        self.resolution = resolution
+        self.description = description
+        self.warnings: list[str] = []
+        self.noise = Noise(head)
+        self._padding = Noise(head, "padding")
+        self._checked = 0
+        self._invalid = 0
+        self._first_invalid = ""
+
+    @abstractmethod
+    def map(self, draws: Numbers, start: int) -> Block:
+        """The block for the draws from position `start` on. Called in order, once for each."""
+
+    def plots(self, head: Block) -> list[Plot] | None:
+        """Plots of the fit in the law's own units; None where those of the uniforms will do."""
+        return None
+
+    def validity(self) -> Outcome | None:
+        """Whether every draw was possible under the claim; None if none could be otherwise."""
+        if not self._checked:
+            return None
+        if not self._invalid:
+            return Outcome(0, 1.0, "Every value is a finite number that the claim allows.")
+        more = f", and {self._invalid - 1:,} more are impossible too" if self._invalid > 1 else ""
+        return Outcome(self._invalid, 0.0, f"{self._first_invalid}{more}.")
+
+    def record_invalid(self, invalid: Numbers, draws: Numbers, start: int, allowed: str) -> None:
+        """Note the draws marked in `invalid`. `allowed` ends "..., which is outside "."""
+        self._checked += len(draws)
+        count = int(np.count_nonzero(invalid))
+        if count and not self._invalid:
+            index = int(np.argmax(invalid))
+            value = draws[index]
+            what = (
+                "NaN (not a number)" if value != value else f"{value}, which is outside {allowed}"
+            )
+            self._first_invalid = f"Value number {start + index + 1:,} is {what}"
+        self._invalid += count
+
+    def from_cells(
+        self, draws: Numbers, cells: Words, start: int, invalid: Numbers | None = None
+    ) -> Block:
+        """The block for draws that lie in these equally likely cells.
+
+        Invalid draws get a random cell, so that one fault does not fail every other test too.
+        """
+        levels = self.resolution.levels
+        if invalid is not None and invalid.any():
+            spare = self._padding.words(start, len(cells))
+            cells = np.where(invalid, spare % np.uint64(levels) if levels < 2**64 else spare, cells)
+        if levels == 2**64:
+            return Block(start, self.resolution, draws, cells, cells, cells)
+        words = self.noise.words(start, len(cells))
+        width, fraction = divmod(2**128 // levels, 2**64)
+        _spread(cells, np.uint64(width), np.uint64(fraction), words)
+        return Block(start, self.resolution, draws, cells, words, self._digits(cells, start))
+
+    def from_words(self, draws: Numbers, words: Words, start: int) -> Block:
+        """The block for draws already mapped to uniform words. The resolution must be binary."""
+        cells = words >> np.uint64(64 - self.resolution.high_bits)
+        return Block(start, self.resolution, draws, cells, words, cells)
+
+    def _digits(self, cells: Words, start: int) -> Words:
+        """Low bits that are exactly uniform, though `levels` is no multiple of their range."""
+        if self.resolution.binary:
+            return cells
+        levels, size = self.resolution.levels, 1 << self.resolution.bits
+        excess, mask = levels % size, np.uint64(size - 1)
+        digits = cells & mask
+        if excess == 0:
+            return digits
+        spare = self._padding.words(start, len(cells))
+        if excess <= size // 2:
+            # The last, incomplete round of residues is replaced by noise.
+            chosen = np.flatnonzero(cells >= np.uint64(levels - excess))
+            digits[chosen] = spare[chosen] & mask
+        else:
+            # The residues missing from the last round are mixed in, each as often as a real cell.
+            missing = size - excess
+            chosen = np.flatnonzero(spare < np.uint64((missing << 64) // (levels + missing)))
+            digits[chosen] = spare[chosen] % np.uint64(missing) + np.uint64(excess)
+        return digits
+
+
+@kernel
+def _spread(cells: Words, width: np.uint64, fraction: np.uint64, words: Words) -> None:
+    """Turn noise V into (cell + V) / levels, where 2^64 / levels = width + fraction / 2^64."""
+    for i in range(len(cells)):
+        edge = cells[i] * width + multiply_high(cells[i], fraction)
+        words[i] = edge + multiply_high(words[i], width)

@@ -1,0 +1,1 @@
+"""Exact results: period, spectral test, multiplier search and the resimulation bounds."""
