@@ -1,0 +1,88 @@
+"""Samplers: draws from a law, made of the uniforms of any generator.
+
+    >>> from genval import samplers
+    >>> samplers.die(10).from_uniforms([0.73])
+    array([8])
+
+Each row of `SAMPLERS` is both a function of this package and a call that a SOURCE may make. The
+functions load on first use, so listing them costs nothing.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from genval.samplers.base import Sampler as Sampler
+    from genval.samplers.compound import compound_poisson as compound_poisson
+    from genval.samplers.formulas import bernoulli as bernoulli
+    from genval.samplers.formulas import binomial as binomial
+    from genval.samplers.formulas import cauchy as cauchy
+    from genval.samplers.formulas import die as die
+    from genval.samplers.formulas import exponential as exponential
+    from genval.samplers.formulas import normal as normal
+    from genval.samplers.formulas import uniform as uniform
+    from genval.samplers.inversion import discrete as discrete
+    from genval.samplers.inversion import inverse as inverse
+    from genval.samplers.rejection import accept_reject as accept_reject
+    from genval.samplers.rejection import region as region
+    from genval.samplers.rejection import under_curve as under_curve
+    from genval.samplers.resimulation import resim as resim
+    from genval.samplers.simulation import monte_carlo as monte_carlo
+
+
+@dataclass(frozen=True)
+class Row:
+    """A sampler's line in `genval list`, and the module that defines it."""
+
+    module: str
+    usage: str
+    summary: str
+
+    @property
+    def name(self) -> str:
+        """What it is called, in a SOURCE and in Python."""
+        return self.usage.partition("(")[0]
+
+    @property
+    def factory(self) -> "Callable[..., Sampler]":
+        """The function that makes the sampler from its parameters."""
+        return getattr(import_module(f"{__name__}.{self.module}"), self.name)
+
+
+# No module may share a sampler's name: once imported, it would hide the function.
+_ROWS = (
+    Row("formulas", "uniform(low=0, high=1)", "low + (high - low) U"),
+    Row("formulas", "bernoulli(p)", "1 if U <= p, else 0"),
+    Row("formulas", "binomial(n, p)", "the sum of n Bernoulli draws"),
+    Row("formulas", "die(sides=6)", "ceil(sides U)"),
+    Row("inversion", "discrete(values, probs)", "a table, or an endless pmf"),
+    Row("formulas", "exponential(rate=1)", "-ln(1 - U) / rate"),
+    Row("formulas", "cauchy(loc=0, scale=1)", "tan(pi (U - 1/2))"),
+    Row("inversion", "inverse(law)", "the least x with F(x) >= U"),
+    Row("formulas", "normal(mean=0, sd=1)", "Box-Muller, both outputs used"),
+    Row("rejection", "region(inside, box)", "uniform points in a region of R^d"),
+    Row("rejection", "under_curve(density, low, high)", "x of a point under a density's graph"),
+    Row("rejection", "accept_reject(target, proposal, k)", "accept Y if k q(Y) U <= p(Y)"),
+    Row("simulation", "monte_carlo(function, samplers...)", "a function of independent samplers"),
+    Row("resimulation", "resim(probs)", "many draws from each uniform"),
+    Row(
+        "compound",
+        "compound_poisson(rate, values, probs)",
+        "totals of losses that arrive at random",
+    ),
+)
+SAMPLERS = {row.name: row for row in _ROWS}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "Sampler":
+        return import_module(f"{__name__}.base").Sampler
+    if name in SAMPLERS:
+        return SAMPLERS[name].factory
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*SAMPLERS, "SAMPLERS", "Sampler"])

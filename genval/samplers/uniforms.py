@@ -1,0 +1,57 @@
+"""The uniforms that drive a sampler: a generator's, or those that the user gives."""
+
+from typing import Any
+
+import numpy as np
+
+from genval.arrays import Floats, Numbers
+from genval.errors import GenvalError
+from genval.generators.base import LARGEST_UNIFORM, Source, to_uniforms
+from genval.spec import parse_value, quoted
+
+DOUBLE_LEVELS = 2**53
+
+
+class GivenUniforms(Source):
+    """A finite list of uniforms: a sequence, or text such as "0.73, 1/6"."""
+
+    default_count = None
+
+    def __init__(self, uniforms: Any) -> None:
+        super().__init__("the given uniforms", "given uniforms")
+        listed = parse_value(uniforms) if isinstance(uniforms, str) else uniforms
+        try:
+            self._values = np.array(listed, dtype=np.float64).ravel()
+        except (TypeError, ValueError, OverflowError):
+            raise GenvalError(
+                f"the uniforms must be numbers such as 0.73,0.2,1/6, not {quoted(uniforms)}"
+            ) from None
+        outside = self._values[~((self._values >= 0) & (self._values < 1))]
+        if len(outside):
+            raise GenvalError(
+                f"{outside[0]:g} is not a uniform: give numbers from 0 up to, but not including, 1"
+            )
+        self.length = len(self._values)
+
+    def read(self, count: int) -> Numbers:
+        values, self._values = self._values[:count], self._values[count:]
+        return values.copy()
+
+
+def read_uniforms(generator: Source, count: int) -> Floats:
+    """The generator's next `count` values as U in [0, 1); fewer where it ends."""
+    values = generator.read(count)
+    if generator.levels is not None:
+        return to_uniforms(values, generator.levels)
+    whole = values.dtype.kind != "f" and len(values) > 0
+    if values.ndim != 1 or whole or not np.all((values >= 0) & (values <= 1)):
+        raise GenvalError(
+            f"{generator.name} does not give uniforms in [0, 1), so it cannot drive a sampler: "
+            "choose a generator such as pcg64"
+        )
+    return np.minimum(values.astype(np.float64), LARGEST_UNIFORM)
+
+
+def least_uniform(generator: Source) -> float:
+    """The least U above 0 on the generator's grid, which is a double's if it declares none."""
+    return 1 / min(generator.levels or DOUBLE_LEVELS, DOUBLE_LEVELS)
