@@ -1,4 +1,4 @@
-"""Short names for the array types that cross module boundaries."""
+"""The array types that cross module boundaries, and joining arrays without losing digits."""
 
 from typing import Any
 
@@ -9,3 +9,14 @@ Words = NDArray[np.uint64]
 Counts = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Numbers = NDArray[Any]
+
+
+def join(pieces: list[Numbers]) -> Numbers:
+    """Concatenate. NumPy would round a mixture of int64 and uint64 to floats."""
+    pieces = [piece for piece in pieces if len(piece)] or pieces[:1]
+    if {piece.dtype.kind for piece in pieces} == {"i", "u"}:
+        if all(piece.min() >= 0 for piece in pieces):
+            return np.concatenate(pieces, dtype=np.uint64, casting="unsafe")
+        if all(piece.max() < 2**63 for piece in pieces):
+            return np.concatenate(pieces, dtype=np.int64, casting="unsafe")
+    return np.concatenate(pieces)

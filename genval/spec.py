@@ -41,7 +41,12 @@ class Call:
     kwargs: dict[str, Any] = field(default_factory=dict)
 
     def apply(self, function: Callable[..., _T], **defaults: Any) -> _T:
-        """Call `function`, explaining arguments that do not fit it.
+        """Call `function` with the arguments that `bind` gives."""
+        bound = self.bind(function, **defaults)
+        return function(*bound.args, **bound.kwargs)
+
+    def bind(self, function: Callable[..., Any], **defaults: Any) -> inspect.BoundArguments:
+        """Match the arguments to the parameters of `function`, explaining those that do not fit.
 
         Each of `defaults` is passed if the function takes it and the call does not give it.
         """
@@ -49,11 +54,10 @@ class Call:
         try:
             given = signature.bind_partial(*self.args, **self.kwargs).arguments
             extra = {k: v for k, v in defaults.items() if k in signature.parameters.keys() - given}
-            signature.bind(*self.args, **self.kwargs, **extra)
+            return signature.bind(*self.args, **self.kwargs, **extra)
         except TypeError as error:
             usage = ", ".join(signature.parameters)
             raise GenvalError(f"{self.name}: {error}; write {self.name}({usage})") from None
-        return function(*self.args, **self.kwargs, **extra)
 
 
 def looks_like_call(text: str) -> bool:

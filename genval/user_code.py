@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import re
 import sys
+from collections.abc import Callable
 from functools import cache, reduce
 from pathlib import Path
 from types import ModuleType
@@ -49,6 +50,23 @@ def load_module(home: str) -> ModuleType:
     except (Exception, SystemExit) as error:
         raise GenvalError(
             f"loading {home} raised {describe_exception(error)}; mend that and run again"
+        ) from error
+
+
+def guarded(
+    name: str,
+    function: Callable[..., Any],
+    *arguments: Any,
+    passing: tuple[type[Exception], ...] = (),
+) -> Any:
+    """Call a user's function, turning what it raises, but for `passing`, into a sentence."""
+    try:
+        return function(*arguments)
+    except (Exception, SystemExit) as error:
+        if isinstance(error, (GenvalError, *passing)):
+            raise
+        raise GenvalError(
+            f"{name} raised {describe_exception(error)}; mend it and run again"
         ) from error
 
 
