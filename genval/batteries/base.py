@@ -16,6 +16,7 @@ from enum import StrEnum
 from typing import Any, Protocol
 
 from genval.block import Block, Resolution
+from genval.errors import GenvalError
 from genval.plots import Plot
 
 
@@ -93,3 +94,10 @@ class StreamingTest(Protocol):
 
     def result(self) -> Outcome | list[Outcome]:
         """The outcome so far."""
+
+
+def within(name: str, value: Any, least: int, most: int) -> int:
+    """A whole-number parameter from a battery file, checked before a kernel indexes with it."""
+    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+        raise GenvalError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+    return value

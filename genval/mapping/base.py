@@ -39,6 +39,11 @@ class Mapping(ABC):
     def map(self, draws: Numbers, start: int) -> Block:
         """The block for the draws from position `start` on. Called in order, once for each."""
 
+    @property
+    def claim(self) -> "Mapping | None":
+        """What tests get as `Setup.claim`: this mapping, if it holds a law."""
+        return self if hasattr(self, "law") else None
+
     def plots(self, head: Block) -> list[Plot] | None:
         """Plots of the fit in the law's own units; None where those of the uniforms will do."""
         return None

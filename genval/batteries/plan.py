@@ -1,0 +1,162 @@
+"""Batteries: TOML files that list tests and their parameters."""
+
+import inspect
+import os
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from genval.batteries.base import Family, within
+from genval.batteries.registry import Definition, all_tests, find_test
+from genval.errors import GenvalError
+from genval.spec import as_integer, quoted, suggestion
+from genval.user_code import load_module
+
+VERSION = 1
+BUILT_IN = ("classic", "quick", "standard", "deep")
+DEFAULT_HEAD = 2**22
+MAX_HEAD = 2**23
+
+_FOLDER = Path(__file__).parent / "plans"
+_KEYS = ("version", "description", "include", "skip", "plugins", "head", "limit", "test")
+
+Names = str | Iterable[str] | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """One use of a test. `name` labels it in the table; it sees at most `limit` values."""
+
+    name: str
+    definition: Definition
+    parameters: dict[str, Any] = field(default_factory=dict)
+    limit: int | None = None
+
+    def answers_to(self, word: str) -> bool:
+        """Whether `--only` or `--skip` means this row. `gap` means `gap` and `gap-low` alike."""
+        if word in list(Family):
+            return word == self.definition.family
+        return word in (self.name, self.definition.name) or self.name.startswith(f"{word}-")
+
+
+@dataclass(frozen=True)
+class Battery:
+    """Rows, and how many values to hold in memory for the tests that look at the head."""
+
+    name: str
+    description: str
+    rows: tuple[Row, ...]
+    head: int = DEFAULT_HEAD
+
+    def select(self, only: Names = None, skip: Names = None) -> "Battery":
+        """Keep the rows named by `only`, less those named by `skip`."""
+        rows = list(self.rows)
+        if wanted := split_names(only):
+            # A registered test that the battery lacks runs with its default parameters.
+            absent = [word for word in wanted if not self._knows(word)]
+            rows += [_row({"test": word}) for word in absent if word in all_tests()]
+            rows = [row for row in rows if any(map(row.answers_to, wanted))]
+        unwanted = split_names(skip)
+        for word in wanted + unwanted:
+            if not self._knows(word) and word not in all_tests():
+                known = [*Family, *(row.name for row in self.rows)]
+                raise GenvalError(
+                    f"the {self.name} battery has no test or family {quoted(word)}"
+                    f"{suggestion(word, known)}: `genval list tests` shows them"
+                )
+        return replace(self, rows=tuple(r for r in rows if not any(map(r.answers_to, unwanted))))
+
+    def _knows(self, word: str) -> bool:
+        return word in list(Family) or any(row.answers_to(word) for row in self.rows)
+
+
+def load_battery(name: str | os.PathLike[str]) -> Battery:
+    """A built-in battery, or the one in a file."""
+    return _load(os.fspath(name), Path(), ())
+
+
+def split_names(names: Names) -> list[str]:
+    """Names given as a list, with commas, or both."""
+    joined = names if isinstance(names, str) else ",".join(names or ())
+    return [word.strip() for word in joined.split(",") if word.strip()]
+
+
+def _load(name: str, folder: Path, including: tuple[Path, ...]) -> Battery:
+    shipped = name in BUILT_IN or (bool(including) and name == "fit")
+    path = _FOLDER / f"{name}.toml" if shipped else folder / name
+    if not path.is_file():
+        raise GenvalError(
+            f"there is no battery {quoted(name)}{suggestion(name, BUILT_IN)}: "
+            f"give {', '.join(BUILT_IN)} or the path of a TOML file"
+        )
+    if path.resolve() in including:
+        raise GenvalError(f"{name} includes itself: remove it from `include`")
+    try:
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return _battery(name, document, path.parent, (*including, path.resolve()))
+    except (OSError, UnicodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+        raise GenvalError(f"{name} cannot be read as UTF-8 TOML ({error}): mend it") from None
+    except GenvalError as error:
+        raise GenvalError(f"{name}: {error}") from error
+
+
+def _battery(
+    name: str, document: dict[str, Any], folder: Path, including: tuple[Path, ...]
+) -> Battery:
+    if as_integer(document.get("version", VERSION), "version", least=1) > VERSION:
+        raise GenvalError("it was written for a newer genval: upgrade to run it")
+    for key in document.keys() - _KEYS:
+        raise GenvalError(f"unknown key {quoted(key)}: the keys are {', '.join(_KEYS)}")
+    for plugin in _list_of(str, document, "plugins"):
+        load_module(str(folder / plugin) if plugin.endswith(".py") else plugin)
+    included = [_load(other, folder, including) for other in _list_of(str, document, "include")]
+    # A row of this file takes the place of an included row of the same name.
+    rows = {row.name: row for battery in included for row in battery.rows}
+    own = [_row(table) for table in _list_of(dict, document, "test")]
+    for index, row in enumerate(own):
+        if any(row.name == earlier.name for earlier in own[:index]):
+            raise GenvalError(f"two tests are called {quoted(row.name)}: give one a `name`")
+        rows[row.name] = row
+    if "limit" in document:
+        most = as_integer(document["limit"], "limit", least=1)
+        rows = {key: replace(r, limit=min(r.limit or most, most)) for key, r in rows.items()}
+    if not rows:
+        raise GenvalError("it lists no tests: add a [[test]] table or an `include`")
+    head = document.get("head", max((battery.head for battery in included), default=DEFAULT_HEAD))
+    head = within("head", as_integer(head, "head"), 2**12, MAX_HEAD)
+    battery = Battery(name, str(document.get("description", "")), tuple(rows.values()), head)
+    return battery.select(skip=_list_of(str, document, "skip"))
+
+
+def _list_of(kind: type, document: dict[str, Any], key: str) -> list[Any]:
+    items = document.get(key, [])
+    if not isinstance(items, list) or not all(isinstance(item, kind) for item in items):
+        form = "[[test]] tables" if kind is dict else f'{key} = ["..."]'
+        raise GenvalError(f"`{key}` has the wrong form: write {form}")
+    return items
+
+
+def _row(table: dict[str, Any]) -> Row:
+    parameters = dict(table)
+    if "test" not in parameters:
+        raise GenvalError('a [[test]] names no test: add test = "..." from `genval list tests`')
+    definition = find_test(str(parameters.pop("test")))
+    name = str(parameters.pop("name", definition.name))
+    limit = parameters.pop("limit", None)
+    parameters = {key: _parameter(key, value) for key, value in parameters.items()}
+    signature = inspect.signature(definition.code)
+    supplied = [None] if definition.streams else [None, None]
+    try:
+        signature.bind(*supplied, **parameters)
+    except TypeError as error:
+        known = ", ".join(list(signature.parameters)[len(supplied) :]) or "none"
+        raise GenvalError(f"{definition.name}: {error}; its parameters are: {known}") from None
+    return Row(name, definition, parameters, limit and as_integer(limit, "limit", least=1))
+
+
+def _parameter(key: str, value: Any) -> Any:
+    """TOML has no powers, so `"2^20"` is written as text."""
+    is_power = isinstance(value, str) and value[:1].isdigit() and "^" in value
+    return as_integer(value, key) if is_power else value

@@ -1,0 +1,105 @@
+"""One row of a battery at work on one stream."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from genval.batteries.base import Irrelevant, Outcome, Setup, Skip, StreamingTest
+from genval.batteries.plan import Row
+from genval.block import Block
+from genval.errors import GenvalError
+from genval.plots import Plot
+from genval.run import Result
+from genval.user_code import guarded
+
+
+class Trial:
+    """Feeds a test of either form, and turns what it gives or raises into rows of the table."""
+
+    def __init__(self, row: Row, setup: Setup) -> None:
+        self.row = row
+        self.setup = replace(setup, size=min(setup.size, row.limit or setup.size))
+        self.evidence: dict[str, Callable[[], Plot]] = {}
+        self._seen = 0
+        self._test: StreamingTest | None = None
+        self._results: list[Result] | None = None
+
+    @property
+    def hungry(self) -> bool:
+        """Whether it wants values beyond those that it has seen."""
+        return self._test is not None and (self.row.limit is None or self._seen < self.row.limit)
+
+    def start(self, head: Block, block_size: int) -> None:
+        """Give it the head of the stream."""
+        code, parameters = self.row.definition.code, self.row.parameters
+        if not self.row.definition.streams:
+            self._seen = self.setup.size
+            self._conclude(lambda: code(head.part(0, self._seen), self.setup, **parameters))
+            return
+        try:
+            self._test = self._call(lambda: code(self.setup, **parameters))
+        except (Skip, Irrelevant) as reason:
+            self._results = self._declined(reason)
+        for begin in range(0, len(head), block_size):
+            self.update(head.part(begin, begin + block_size))
+
+    def update(self, block: Block) -> None:
+        """Give it the next block, or as much of it as the limit allows."""
+        test = self._test
+        if test is None or not self.hungry:
+            return
+        if self.row.limit is not None:
+            block = block.part(0, self.row.limit - self._seen)
+        self._call(lambda: test.update(block))
+        self._seen += len(block)
+        self._results = None
+
+    def results(self) -> list[Result]:
+        """Its rows so far, with raw p-values."""
+        if self._results is None and self._test is not None:
+            self._conclude(self._test.result)
+        return [replace(result) for result in self._results or []]
+
+    def _conclude(self, compute: Callable[[], Any]) -> None:
+        try:
+            given = self._call(compute)
+        except (Skip, Irrelevant) as reason:
+            self._results = self._declined(reason)
+        else:
+            self._results = [
+                self._result(o) for o in (given if isinstance(given, list) else [given])
+            ]
+
+    def _call(self, step: Callable[[], Any]) -> Any:
+        """A fault in a user's test, or in its parameters, is bad input; one in ours is a bug."""
+        try:
+            if self.row.definition.code.__module__.startswith("genval."):
+                return step()
+            return guarded("it", step, passing=(Skip, Irrelevant))
+        except GenvalError as error:
+            raise GenvalError(f"test {self.row.name}: {error}") from error
+
+    def _declined(self, reason: Exception) -> list[Result]:
+        if isinstance(reason, Irrelevant):
+            return []
+        return [Result(self.row.name, self.row.definition.family.value, "skip", note=str(reason))]
+
+    def _result(self, outcome: Any) -> Result:
+        if not isinstance(outcome, Outcome) or not 0 <= outcome.p_value <= 1 + 1e-9:
+            raise GenvalError(
+                f"test {self.row.name} did not give an Outcome with a p-value from 0 to 1: "
+                f"mend it, or pass --skip {self.row.name}"
+            )
+        name = f"{self.row.name} {outcome.variant}".strip()
+        if outcome.evidence is not None:
+            self.evidence[name] = outcome.evidence
+        return Result(
+            name,
+            self.row.definition.family.value,
+            "pass",
+            statistic=float(outcome.statistic) if math.isfinite(outcome.statistic) else None,
+            p_value=min(1.0, float(outcome.p_value)),
+            samples=self._seen if outcome.samples is None else int(outcome.samples),
+            note=outcome.note,
+        )

@@ -1,0 +1,186 @@
+"""The main job: a source goes in, and a run with a verdict comes out."""
+
+import os
+import shlex
+from dataclasses import asdict
+from typing import Any
+
+from genval import defaults
+from genval.arrays import Numbers
+from genval.batteries import wording
+from genval.batteries.plan import Names, load_battery, split_names
+from genval.batteries.runner import Examination, examine
+from genval.batteries.verdict import decide
+from genval.errors import GenvalError
+from genval.generators.base import ReadOptions, Source
+from genval.mapping.base import Mapping
+from genval.resolve import open_source
+from genval.run import Run
+from genval.spec import as_integer, quoted, spell_integer
+
+Integer = int | str
+
+
+def validate(
+    source: Any,
+    dist: Any = None,
+    n: Integer | None = None,
+    alpha: float | str = defaults.ALPHA,
+    seed: Integer | None = None,
+    *,
+    generator: Any = None,
+    bits: Integer | None = None,
+    range: str | tuple[Integer, Integer] | None = None,
+    format: str | None = None,
+    endian: str | None = None,
+    column: str | int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    battery: str | os.PathLike[str] = "standard",
+    only: Names = None,
+    skip: Names = None,
+    jobs: Integer | None = None,
+    stop_early: bool = False,
+) -> Run:
+    """Test whether a source gives independent draws from the law that it claims.
+
+    Args:
+        source: A name, call or path as on the command line, an array, an iterator, a generator
+            object, or a callable that takes `()`, `(n)` or `(rng, n)`.
+        dist: The claimed law. Default: a sampler's own law, otherwise uniform.
+        n: How many values to test, or "all".
+        alpha: The chance that a sound source fails the whole run.
+        seed: For sources that take one. Default 1.
+        generator: The generator under a sampler (`--source`).
+        stop_early: Look at each doubling, and stop at the first failure.
+
+    The other arguments are the flags of `genval test` of the same name.
+
+    Raises:
+        GenvalError: For bad usage or unreadable input.
+    """
+    level = defaults.checked_alpha(alpha)
+    asked = None if n is None or n == "all" else as_integer(n, "-n", least=1)
+    width = None if bits is None else as_integer(bits, "--bits", least=1)
+    span = None if range is None else _span(range)
+    options = ReadOptions(format, endian, column, sheet, encoding, decimal)
+    tests = load_battery(battery).select(only, skip)
+    threads = defaults.job_count(jobs)
+
+    stream = open_source(source, seed=seed, generator=generator, options=options)
+    try:
+        count = stream.default_count if n is None else asked
+        found = examine(
+            stream,
+            lambda head: _mapping(head, stream, dist, width, span),
+            tests,
+            count,
+            level,
+            threads,
+            stop_early,
+        )
+    finally:
+        stream.close()
+
+    flags = {
+        "n": n if asked is None else spell_integer(asked),
+        "seed": stream.seed if seed is None else seed,
+        "generator": generator,
+        "dist": dist,
+        "bits": width,
+        "range": span and f"{span[0]}:{span[1]}",
+        **asdict(options),
+        "battery": None if tests.name == "standard" else tests.name,
+        "only": ",".join(split_names(only)) or None,
+        "skip": ",".join(split_names(skip)) or None,
+        "alpha": None if level == defaults.ALPHA else level,
+        "stop_early": stop_early or None,
+    }
+    return _run(stream, found, tests.name, level, asked, _command(source, stream.name, flags))
+
+
+def _span(text: str | tuple[Integer, Integer]) -> tuple[int, int]:
+    ends = text.split(":") if isinstance(text, str) else list(text)
+    if len(ends) != 2:
+        raise GenvalError(f"--range must be LO:HI, such as 1:6, not {quoted(text)}")
+    low = as_integer(ends[0], "the low end of --range")
+    return low, as_integer(ends[1], "the high end of --range", least=low + 1)
+
+
+def _mapping(
+    head: Numbers, stream: Source, dist: Any, bits: int | None, span: tuple[int, int] | None
+) -> Mapping:
+    if not len(head):
+        raise GenvalError(f"{stream.name} is empty: give it some values")
+    law = stream.law if dist is None else dist
+    if law is None:
+        from genval.mapping.uniform import uniform_mapping
+
+        return uniform_mapping(head, stream.levels, bits, span)
+    from genval.mapping.law import law_mapping
+
+    return law_mapping(head, law)
+
+
+def _run(
+    stream: Source, found: Examination, battery: str, alpha: float, asked: int | None, command: str
+) -> Run:
+    verdict = decide(found.results)
+    cut_short = found.ending == "interrupted" or (found.ending == "exhausted" and asked is not None)
+    if verdict == "pass" and cut_short:
+        verdict = "inconclusive"
+    read_as = f"{stream.read_as}; {found.mapping.description}"
+    return Run(
+        "test",
+        stream.name,
+        wording.summary(verdict, found, alpha, asked),
+        verdict,
+        command,
+        warnings=[*stream.warnings, *found.mapping.warnings],
+        findings=wording.findings(verdict, found),
+        caveats=list(wording.CAVEATS),
+        results=found.results,
+        plots=found.plots,
+        evidence=found.evidence,
+        facts={
+            "Source": stream.name,
+            "Read as": read_as,
+            "Values": f"{found.samples:,}",
+            "Claimed law": found.mapping.claim_name,
+            **stream.facts,
+            **({} if stream.seed is None else {"Seed": str(stream.seed)}),
+            "Battery": f"{battery}, at alpha = {alpha:g}",
+            "SHA-256": found.sha256,
+        },
+        details={
+            "alpha": alpha,
+            "battery": battery,
+            "source": {
+                "name": stream.name,
+                "samples": found.samples,
+                "read_as": read_as,
+                "law": found.mapping.claim_name,
+                "levels": found.mapping.resolution.levels,
+                "seed": stream.seed,
+                "sha256": found.sha256,
+            },
+            "ending": found.ending,
+            "looks": [asdict(look) for look in found.looks],
+        },
+    )
+
+
+def _command(source: Any, name: str, flags: dict[str, Any]) -> str:
+    """The shell command that repeats the run, or the Python call if objects took part in it."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    plain = (str, int, float, os.PathLike)
+    if not all(isinstance(value, plain) for value in (source, *given.values())):
+        first = repr(source) if isinstance(source, str) else name
+        rest = [f"{k}={v!r}" if isinstance(v, plain) else f"{k}=..." for k, v in given.items()]
+        return f"genval.validate({', '.join([first, *rest])})"
+    words = ["genval", "test", str(source)]
+    for key, value in given.items():
+        flag = {"n": "-n", "generator": "--source"}.get(key, "--" + key.replace("_", "-"))
+        words += [flag] if value is True else [flag, str(value)]
+    return shlex.join(words)

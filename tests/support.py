@@ -1,0 +1,49 @@
+"""Blocks for tests to feed to statistical tests, and a check of their false-alarm rate."""
+
+import itertools
+
+import numpy as np
+from scipy import stats
+
+from genval.batteries.base import Setup
+from genval.batteries.registry import find_test
+from genval.block import Resolution
+from genval.mapping.base import Mapping
+
+
+class _Cells(Mapping):
+    def map(self, draws, start):
+        return self.from_cells(draws, draws, start)
+
+
+def block_of(integers, levels=2**64):
+    cells = np.array(integers, dtype=np.uint64)
+    return _Cells(cells, Resolution(levels), "cells").map(cells, 0)
+
+
+def sound_block(n, levels=2**64, seed=0):
+    return block_of(np.random.default_rng(seed).integers(levels, size=n, dtype=np.uint64), levels)
+
+
+def outcomes(test_name, block, cuts=(), **parameters):
+    """Run a registered test. A streaming one gets the block cut at these positions."""
+    definition = find_test(test_name)
+    setup = Setup(block.resolution, len(block))
+    if definition.streams:
+        test = definition.code(setup, **parameters)
+        for begin, end in itertools.pairwise([0, *cuts, len(block)]):
+            test.update(block.part(begin, end))
+        given = test.result()
+    else:
+        given = definition.code(block, setup, **parameters)
+    return given if isinstance(given, list) else [given]
+
+
+def assert_valid(p_values):
+    """No more small p-values than chance allows, at any level. Too few is no fault."""
+    p_values = np.asarray(p_values, dtype=float)
+    assert len(p_values) and np.all((p_values >= 0) & (p_values <= 1))
+    for level in (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2):
+        rejected = int(np.sum(p_values <= level))
+        chance = stats.binom.sf(rejected - 1, len(p_values), level)
+        assert chance > 1e-4, f"{rejected} of {len(p_values)} p-values are at most {level}"
