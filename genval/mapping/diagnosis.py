@@ -1,0 +1,170 @@
+"""Signs that integers were misread or damaged on the way, each with the flag that settles it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from genval.arrays import Numbers, Words
+from genval.spec import spell_integer
+
+EXAMINED = 2**16
+WORD_SIZES = (8, 16, 32, 64)
+# With fewer values, a bit may be constant by chance.
+LEAST_EVIDENCE = 48
+
+_PRINTABLE = bytes([9, 10, 13, *range(32, 127)])
+
+
+@dataclass(frozen=True)
+class FloatLoss:
+    """Integers were rounded to a floating-point format, which spoilt their lowest `bits` bits."""
+
+    bits: int
+    cause: str
+
+
+def looks_like_text(data: bytes) -> bool:
+    """Whether nearly all the bytes are printable ASCII, as only 38% of random bytes are."""
+    solid = data.replace(b"\0", b"")  # UTF-16 pads ASCII with zeros
+    if len(solid) < max(LEAST_EVIDENCE, 0.45 * len(data)) or len(set(solid[:4096])) < 2:
+        return False
+    return len(solid.translate(None, _PRINTABLE)) <= 0.02 * len(solid)
+
+
+def misread_words(words: Words, width: int) -> list[str]:
+    """The likeliest way in which sound data would come to look like these `width`-bit words."""
+    if len(words) < LEAST_EVIDENCE or not (varying := _varying_bits(words)):
+        return []
+    if width in WORD_SIZES:
+        stored = words[:4096].astype(f"<u{width // 8}")
+        if looks_like_text(stored.tobytes()):
+            return [
+                f"The bytes look like text, but were read as {width}-bit words: leave out "
+                "--format, or pass --format text (or hex, or bits)."
+            ]
+        if cause := _floats_as_words(stored) or _swapped_bytes(stored, varying):
+            return [cause]
+    used = int(words.max()).bit_length()
+    constant = constant_low_bits(words)
+    loss = float_loss(words)
+    if loss and constant < loss.bits < used:
+        return [f"{loss.cause}: save them as integers, or pass --bits {used - loss.bits}."]
+    return _constant_bits(words, width, used, constant)
+
+
+def constant_low_bits(words: Words) -> int:
+    """How many of the lowest bits never change."""
+    varying = _varying_bits(words)
+    return (varying & -varying).bit_length() - 1 if varying else 0
+
+
+def float_loss(whole: Numbers) -> FloatLoss | None:
+    """Whether every integer too large for some floating-point format is a value of that format."""
+    sample = whole[:4096]
+    if not len(sample) or np.abs(sample.astype(np.float64)).max() >= 2.0**64:
+        return None
+    signed = int(sample.min() < 0)
+    sizes = {abs(int(value)) for value in sample}
+    width = max(sizes).bit_length()
+    for precision, name in ((24, "float32"), (53, "double-precision floats")):
+        large = [size for size in sizes if size.bit_length() > precision]
+        if len(large) >= LEAST_EVIDENCE and all(
+            size % (1 << size.bit_length() - precision) == 0 for size in large
+        ):
+            cause = f"The integers have passed through {name} and lost their low bits"
+            return FloatLoss(width - precision + signed, cause)
+    # Spreadsheets and R keep 15 digits; as doubles, those are again rounded to binary.
+    spelt = [f"{size:.14e}" if size > 2**53 and float(size) == size else "" for size in sizes]
+    texts = [
+        str(int(text[0] + text[2:16]) * 10 ** (int(text[18:]) - 14))
+        if text and float(text) == size
+        else str(size)
+        for size, text in zip(sizes, spelt, strict=True)
+    ]
+    digits = max(len(text.rstrip("0")) for text in texts)
+    longest = max(map(len, texts))
+    if 4 <= digits < longest and sum(len(text) > digits for text in texts) >= LEAST_EVIDENCE:
+        # Seven bits more, so that each remaining cell holds about as many decimal values.
+        lost = math.ceil((longest - digits) * math.log2(10)) + 7
+        cause = (
+            f"The integers have passed through floats with {digits} significant digits and lost "
+            "their low bits"
+        )
+        return FloatLoss(lost, cause)
+    return None
+
+
+def range_advice(least: int, most: int, count: int) -> str:
+    """The flag for the roundest range that `count` integers from `least` to `most` may fill."""
+    slack = 10 * (most - least) // count
+    low = 0 if 0 <= least <= slack else _roundest(least - slack, least)
+    high = _roundest(most + 1, most + 1 + slack) - 1
+    if low == 0 and (2 ** most.bit_length() - 1) - most <= slack and high & (high + 1) == 0:
+        return f"--bits {most.bit_length()} or another range as --range LO:HI"
+    return f"the true one, such as --range {low}:{spell_integer(high)},"
+
+
+def _roundest(low: int, high: int) -> int:
+    """The integer from `low` to `high` with the most trailing zeros, or else a power of two."""
+    step = 10**20
+    while high // step * step < low:
+        step //= 10
+    decimal, binary = high // step * step, 1 << max(high, 1).bit_length() - 1
+    return binary if low <= binary <= high and abs(decimal) != step else decimal
+
+
+def _varying_bits(words: Words) -> int:
+    return int(np.bitwise_or.reduce(words ^ words[0])) if len(words) else 0
+
+
+def _floats_as_words(stored: Numbers) -> str | None:
+    if stored.itemsize < 4:
+        return None
+    with np.errstate(invalid="ignore"):
+        floats = stored.view(f"<f{stored.itemsize}")
+        if np.mean((floats > 1e-9) & (floats <= 1)) < 0.99:
+            return None
+    width = 8 * stored.itemsize
+    return f"The words look like floats between 0 and 1, not integers: pass --format f{width}."
+
+
+def _swapped_bytes(stored: Numbers, varying: int) -> str | None:
+    """A narrow generator in the other byte order has its unused bits low in the word."""
+    used = int(stored.byteswap().max()).bit_length()
+    whole_bytes = used % 8 == 0
+    if whole_bytes or varying.bit_count() != used or varying == 2**used - 1:
+        return None
+    return (
+        f"In the other byte order these are {used}-bit integers: change --endian (big or little) "
+        f"and pass --bits {used}."
+    )
+
+
+def _constant_bits(words: Words, width: int, used: int, constant: int) -> list[str]:
+    least, most = int(words.min()), int(words.max())
+    if used < width and not constant:
+        top = "top bit is" if used == width - 1 else f"top {width - used} bits are"
+        slack = 10 * 2**used // len(words)
+        if least <= slack and 2**used - 1 - most <= slack:
+            return [f"The {top} always 0: if this is a {used}-bit generator, pass --bits {used}."]
+        return [
+            f"The {top} always 0, and the values run from {least} to {most}: if their range is "
+            f"under {width} bits, pass {range_advice(least, most, len(words)).rstrip(',')}."
+        ]
+    if constant:
+        top = f"The top {width - used} of {width} bits are always 0, and the" * (used < width)
+        bottom = (
+            "bottom bit never changes" if constant == 1 else f"bottom {constant} bits never change"
+        )
+        narrow = f" (--bits {used} keeps the bottom)" * (used < width)
+        return [
+            f"{top or 'The'} {bottom}: that is a fault, unless it is only padding; then pass "
+            f"--bits {used - constant}{narrow}."
+        ]
+    if stuck := width - _varying_bits(words).bit_length():
+        return [
+            f"The top {stuck} of {width} bits never change: if the range is narrower, pass "
+            f"{range_advice(least, most, len(words)).rstrip(',')}."
+        ]
+    return []

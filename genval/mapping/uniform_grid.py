@@ -1,0 +1,140 @@
+"""Reals that were made from integers of a declared range, such as k / 2^15 or X / m."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genval.arrays import Floats, Numbers, Words
+from genval.errors import GenvalError
+from genval.mapping.base import Mapping
+from genval.mapping.noise import KEY_VALUES, Noise
+from genval.mapping.precision import Precision
+from genval.mapping.uniform_reals import (
+    BINARY_DIGITS,
+    UnitMapping,
+    format_mapping,
+    unit_precision,
+)
+from genval.spec import spell_integer
+
+FIT_SAMPLE = 2**16
+# With this many integers to each printed value, the printed values are as good as equally likely.
+DENSE = 1000
+# Beyond this, a double cannot tell one way of scaling from another.
+FINEST_GRID = 2**48
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The values (X + offset) / divisor for X from `low` to `high`, recorded to `precision`."""
+
+    low: int
+    high: int
+    divisor: int
+    offset: float
+    precision: Precision
+    truncated: bool = False
+
+    def __str__(self) -> str:
+        top = {0.0: "X", 0.5: "(X + 1/2)", 1.0: "(X + 1)"}[self.offset]
+        divisor = spell_integer(self.divisor)
+        bottom = f"({divisor})" if "+" in divisor or "-" in divisor else divisor
+        return f"{top} / {bottom} for integers X from {self.low} to {spell_integer(self.high)}"
+
+    def origins(self, reals: Floats) -> tuple[Floats, Floats]:
+        """The first X that would be recorded as each value, and how many would."""
+        if self.precision.kind in BINARY_DIGITS:
+            first = np.rint(reals * self.divisor - self.offset)
+            error = np.abs((first + self.offset) / self.divisor - reals)
+            near = error <= 2 * self.precision.spacing(reals)
+            return first, (near & (first >= self.low) & (first <= self.high)).astype(np.float64)
+        step = self.precision.spacing(reals)
+        below = 0 if self.truncated else self.precision.spacing(reals * (1 - 1e-15)) / 2
+        above = step if self.truncated else step / 2
+        slop = 2.0**-51 * reals
+        first = np.ceil((reals - below - slop) * self.divisor - self.offset)
+        last = np.floor((reals + above + slop) * self.divisor - self.offset)
+        if 10**self.precision.digits < 10 * self.divisor:
+            # A point on the edge between two printed values belongs to only one of them.
+            unit = 1 / np.where(step > 0, step, 1)
+            printed, rounding = np.rint(reals * unit), np.floor if self.truncated else np.rint
+            first += rounding((first + self.offset) * np.rint(unit) / self.divisor) < printed
+            last -= rounding((last + self.offset) * np.rint(unit) / self.divisor) > printed
+        first, last = np.maximum(first, self.low), np.minimum(last, self.high)
+        return first, np.maximum(last - first + 1, 0)
+
+
+class _GridMapping(UnitMapping):
+    """Recovers X, or picks at random among those that would have been printed alike."""
+
+    def __init__(self, head: Numbers, grid: _Grid) -> None:
+        # Keyed by the integers, the noise is the same as if they had been given themselves.
+        key, _ = grid.origins(np.clip(np.nan_to_num(head[:KEY_VALUES].astype(np.float64)), 0, 1))
+        levels = grid.high - grid.low + 1
+        super().__init__(key, levels, f"of the form {grid}")
+        if grid.precision.kind not in BINARY_DIGITS:
+            heaviest = (levels // 10**grid.precision.digits + 2) / levels
+            if 10**grid.precision.digits <= levels:
+                self.resolution = type(self.resolution)(levels, min(heaviest, 1.0))
+                self.description += f", to {grid.precision}"
+        self.grid = grid
+        self.choice = Noise(key, "origin")
+
+    def cells(self, reals: Floats, start: int) -> Words:
+        first, count = self.grid.origins(reals)
+        if count.max(initial=0) > 1:
+            first += np.floor(self.choice.uniforms(start, len(reals)) * count)
+        return (np.clip(first, self.grid.low, self.grid.high) - self.grid.low).astype(np.uint64)
+
+
+class _CoarsenedDecimals(UnitMapping):
+    """Equal cells that do not line up with the printed digits: values are spread out first."""
+
+    def __init__(self, head: Numbers, levels: int, description: str, precision: Precision) -> None:
+        super().__init__(head, levels, description)
+        self.precision = precision
+        self.jitter = Noise(head, "origin")
+
+    def cells(self, reals: Floats, start: int) -> Words:
+        jitter = self.jitter.uniforms(start, len(reals)) - 0.5
+        return super().cells(np.abs(reals + jitter * self.precision.spacing(reals)), start)
+
+
+def grid_mapping(head: Numbers, inside: Numbers, low: int, high: int) -> Mapping:
+    """For reals in [0, 1] with `--bits` or `--range`. `inside` is the head less its strays."""
+    if low < 0:
+        raise GenvalError(
+            f"the values are reals from 0 to 1, which --range {low}:{high} does not describe: "
+            "leave it out, or give the range of the integers X behind U = X / m"
+        )
+    levels = high - low + 1
+    precision = unit_precision(inside)
+    if precision.kind == "float32" and levels > 2**32:
+        precision = Precision()
+    binary = precision.kind in BINARY_DIGITS
+    recorded = 2 ** BINARY_DIGITS[precision.kind] if binary else 10**precision.digits
+    if levels >= (recorded if binary else min(DENSE * recorded, max(recorded, FINEST_GRID))):
+        return format_mapping(head, inside, precision)
+    if high <= FINEST_GRID and (grid := _likeliest_grid(inside, low, high, precision)):
+        return _GridMapping(head, grid)
+    description = f"cut into {spell_integer(levels)} equal cells"
+    if binary:
+        return UnitMapping(head, levels, description)
+    if levels >= recorded:
+        return format_mapping(head, inside, precision)
+    return _CoarsenedDecimals(head, levels, description, precision)
+
+
+def _likeliest_grid(inside: Numbers, low: int, high: int, precision: Precision) -> _Grid | None:
+    """Of the usual ways to scale integers into [0, 1], the one that best explains the values."""
+    sample = inside[:FIT_SAMPLE].astype(np.float64)
+    scalings = [(high + 1, 0.0), (high, 0.0), (high + 1, 0.5), (high + 1, 1.0), (high + 2, 1.0)]
+    best, best_score = None, -np.inf
+    for truncated in (False,) if precision.kind in BINARY_DIGITS else (False, True):
+        for divisor, offset in scalings:
+            grid = _Grid(low, high, divisor, offset, precision, truncated)
+            _, count = grid.origins(sample)
+            score = np.log(np.maximum(count, 1e-9)).sum()
+            if len(sample) and np.mean(count == 0) <= 0.01 and score > best_score:
+                best, best_score = grid, score
+    return best
