@@ -11,7 +11,7 @@ from genval import defaults
 from genval.arrays import Floats, Numbers
 from genval.errors import GenvalError
 from genval.generators.base import Source
-from genval.samplers.uniforms import GivenUniforms, least_uniform, read_uniforms
+from genval.samplers.uniforms import GivenUniforms, read_uniforms, uniform_levels
 from genval.spec import as_integer
 
 FIRST_BATCH = 2**6
@@ -29,10 +29,12 @@ class Sampler(Source):
 
     Attributes:
         method: How a draw is made, as a phrase: "Box-Muller".
+        largest_batch: The most draws to make ahead of need.
         uniforms_taken: How many uniforms it has read, those behind draws not yet given included.
     """
 
     default_count: int | None = defaults.SAMPLER_COUNT
+    largest_batch = LARGEST_BATCH
 
     def __init__(self, name: str, method: str, law: Any = None) -> None:
         """Call this last in a subclass's `__init__`: it calls `restart`."""
@@ -118,7 +120,7 @@ class Sampler(Source):
 
     def above_zero(self, uniforms: Floats) -> Floats:
         """U, with 0 moved halfway to the generator's next value, for rules with a pole at 0."""
-        return np.where(uniforms > 0, uniforms, least_uniform(self.generator) / 2)
+        return np.where(uniforms > 0, uniforms, 0.5 / uniform_levels(self.generator))
 
     def delivered(self, draws: Numbers) -> None:
         """Told of the draws that each `read` returns; for keeping what `own_results` needs."""
@@ -127,7 +129,7 @@ class Sampler(Source):
         batches = [] if self._unread is None else [self._unread]
         ready = sum(map(len, batches))
         while ready < max(count, 1) and not self._ended:
-            batch = self.next_batch(self._batch_size)
+            batch = self.next_batch(min(self._batch_size, self.largest_batch))
             self._batch_size = min(2 * self._batch_size, LARGEST_BATCH)
             if batch is None:
                 self._ended = True

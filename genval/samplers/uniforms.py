@@ -7,6 +7,7 @@ import numpy as np
 from genval.arrays import Floats, Numbers
 from genval.errors import GenvalError
 from genval.generators.base import LARGEST_UNIFORM, Source, to_uniforms
+from genval.generators.library import WordSource
 from genval.spec import parse_value, quoted
 
 DOUBLE_LEVELS = 2**53
@@ -40,6 +41,10 @@ class GivenUniforms(Source):
 
 def read_uniforms(generator: Source, count: int) -> Floats:
     """The generator's next `count` values as U in [0, 1); fewer where it ends."""
+    if _joins_words(generator):
+        # 27 and 26 bits of two words, as NumPy and Python make a double from their twister.
+        first, second = generator.read(2 * count).reshape(-1, 2).T
+        return ((first >> 5 << 26) + (second >> 6)) / DOUBLE_LEVELS
     values = generator.read(count)
     if generator.levels is not None:
         return to_uniforms(values, generator.levels)
@@ -52,6 +57,11 @@ def read_uniforms(generator: Source, count: int) -> Floats:
     return np.minimum(values.astype(np.float64), LARGEST_UNIFORM)
 
 
-def least_uniform(generator: Source) -> float:
-    """The least U above 0 on the generator's grid, which is a double's if it declares none."""
-    return 1 / min(generator.levels or DOUBLE_LEVELS, DOUBLE_LEVELS)
+def uniform_levels(generator: Source) -> int:
+    """How many values its U can take: those of a double, unless it declares fewer."""
+    declared = None if _joins_words(generator) else generator.levels
+    return min(declared or DOUBLE_LEVELS, DOUBLE_LEVELS)
+
+
+def _joins_words(generator: Source) -> bool:
+    return isinstance(generator, WordSource) and generator.levels == 2**32
