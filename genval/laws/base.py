@@ -1,0 +1,119 @@
+"""What a claimed law offers. Every method takes a number or an array and returns an array."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from genval.arrays import Floats, Numbers
+from genval.errors import GenvalError
+
+Kind = Literal["continuous", "discrete", "mixed", "unknown"]
+
+_MAGNITUDE = np.int64(2**63 - 1)
+_LARGEST = float(np.finfo(np.float64).max)
+
+
+class Law(ABC):
+    """A probability law on the real line.
+
+    Attributes:
+        name: What reports call it; where possible, as `--dist` spells it.
+        kind: "unknown" for a bare CDF, which may or may not jump.
+        low: The least value of the support; `high` is the greatest. Either may be infinite.
+        whole: Whether every value is an integer.
+        costly: Whether the CDF may be too slow to call on every draw.
+        accuracy: The absolute error to allow for in a tail probability.
+    """
+
+    name = "the claimed law"
+    kind: Kind = "continuous"
+    low = -math.inf
+    high = math.inf
+    whole = False
+    costly = False
+    accuracy = 1e-15
+
+    @abstractmethod
+    def cdf(self, x: Any) -> Floats:
+        """P(X <= x)."""
+
+    def sf(self, x: Any) -> Floats:
+        """P(X > x)."""
+        return 1 - self.cdf(x)
+
+    def before(self, x: Any) -> Floats:
+        """A point below x with no probability between the two."""
+        return np.nextafter(as_floats(x), -np.inf)
+
+    def below(self, x: Any) -> Floats:
+        """P(X < x)."""
+        return self.cdf(x if self.kind == "continuous" else self.before(x))
+
+    def mass(self, x: Any) -> Floats:
+        """P(X = x)."""
+        return np.maximum(self.cdf(x) - self.below(x), 0)
+
+    def logpdf(self, x: Any) -> Floats:
+        """The log of the density; for a discrete law, of the probability."""
+        if self.kind != "discrete":
+            raise GenvalError(f"{self.name} has no known density: use a scipy.stats law")
+        with np.errstate(divide="ignore"):
+            return np.log(self.mass(x))
+
+    def ppf(self, u: Any) -> Floats:
+        """The least x with P(X <= x) >= u."""
+        target = np.maximum(as_floats(u), 5e-324)
+        return self._least(lambda x, rows: self.cdf(x) >= target.flat[rows], target.shape)
+
+    def isf(self, q: Any) -> Floats:
+        """The least x with P(X > x) <= q."""
+        target = as_floats(q)
+        return self._least(lambda x, rows: self.sf(x) <= target.flat[rows], target.shape)
+
+    def allows(self, x: Any) -> Numbers:
+        """Whether x is a finite number in the support."""
+        x = as_floats(x)
+        return np.isfinite(x) & (x >= self.low) & (x <= self.high)
+
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The values of a table or a mixed law that have probability, in order, and how much."""
+        return np.empty(0), np.empty(0)
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance; NaN where one does not exist or is not cheaply known."""
+        return math.nan, math.nan
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def _least(self, reached: Callable[[Floats, Numbers], Numbers], shape: Any) -> Floats:
+        """Bisect on the doubles themselves, so that jumps and flat stretches come out exactly."""
+        ends = _ordinal(np.clip([self.low, self.high], -_LARGEST, _LARGEST).astype(np.float64))
+        size = math.prod(shape)
+        short, enough = np.full(size, ends[0] - 1), np.full(size, ends[1])
+        while len(rows := np.flatnonzero(short + 1 < enough)):
+            a, b = short[rows], enough[rows]
+            middle = (a >> 1) + (b >> 1) + (a & b & 1)
+            hit = reached(_ordinal(middle).view(np.float64), rows)
+            enough[rows], short[rows] = np.where(hit, middle, b), np.where(hit, a, middle)
+        return _ordinal(enough).view(np.float64).reshape(shape) + 0.0
+
+
+def as_floats(x: Any) -> Floats:
+    """A number or an array as an array of doubles."""
+    return np.asarray(x, dtype=np.float64)
+
+
+def spell_number(number: Any) -> str:
+    """A value as a reader would write it: 3, 0.25, 1e+20."""
+    value = float(number)
+    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.12g}"
+
+
+def _ordinal(doubles: Numbers) -> Numbers:
+    """Doubles as integers in the same order. It is its own inverse."""
+    bits = doubles.view(np.int64)
+    return bits ^ ((bits >> 63) & _MAGNITUDE)

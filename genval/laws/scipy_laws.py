@@ -1,0 +1,261 @@
+"""SciPy's laws, frozen or in the newer style, behind the one interface."""
+
+import math
+import warnings
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from genval.arrays import Floats, Numbers
+from genval.errors import GenvalError, describe_exception
+from genval.laws.base import Law, as_floats, spell_number
+from genval.laws.gamma_tails import HUGE_SHAPE, lower_gamma, upper_gamma
+from genval.laws.summed import SummedMass
+from genval.laws.tables import EqualIntegers, Table
+from genval.spec import Call, as_integer, quoted, suggestion
+
+# Their own CDFs loop in Python or integrate: 3 microseconds to 30 milliseconds a value.
+SLOW = frozenset({
+    "dpareto_lognorm", "genhyperbolic", "geninvgauss", "irwinhall", "ksone", "kstwo", "landau",
+    "levy_stable", "ncf", "nct", "ncx2", "norminvgauss", "rice", "skewnorm", "studentized_range",
+    "tukeylambda", "vonmises", "vonmises_line",
+})  # fmt: skip
+FAST_OBJECTS = frozenset({"Normal", "StandardNormal", "Uniform", "Logistic", "Binomial"})
+OTHER_NAMES = {
+    "normal": "norm",
+    "gaussian": "norm",
+    "exponential": "expon",
+    "binomial": "binom",
+    "geometric": "geom",
+    "lognormal": "lognorm",
+    "chisquare": "chi2",
+    "weibull": "weibull_min",
+    "gumbel": "gumbel_r",
+    "triangular": "triang",
+    "student": "t",
+    "die": "randint",
+}
+
+
+class ScipyLaw(Law):
+    """A continuous law of SciPy's. `functions` has its cdf, sf, ppf, isf, mean and variance."""
+
+    def __init__(self, name: str, support: Any, functions: dict[str, Any], costly: bool) -> None:
+        self.name, self.functions, self.costly = name, functions, costly
+        if np.ndim(support[0]) or np.ndim(support[1]):
+            raise GenvalError(f"{name} is an array of laws: give one law, or a list of laws")
+        self.low, self.high = float(support[0]), float(support[1])
+        if not self.low <= self.high:
+            raise GenvalError(f"{name} has a parameter out of range: see its page in scipy.stats")
+        if costly:
+            self.accuracy = 1e-12
+
+    def cdf(self, x: Any) -> Floats:
+        return self._call("cdf", x)
+
+    def sf(self, x: Any) -> Floats:
+        return self._call("sf", x)
+
+    def ppf(self, u: Any) -> Floats:
+        return self._call("ppf", u)
+
+    def isf(self, q: Any) -> Floats:
+        return self._call("isf", q)
+
+    def logpdf(self, x: Any) -> Floats:
+        return self._call("logpdf", x) if self.kind == "continuous" else super().logpdf(x)
+
+    def moments(self) -> tuple[float, float]:
+        if self.costly:
+            return super().moments()
+        return float(_quietly(self.functions["mean"])), float(_quietly(self.functions["variance"]))
+
+    def _call(self, function: str, x: Any) -> Floats:
+        try:
+            return as_floats(_quietly(self.functions[function], as_floats(x)))
+        except Exception as error:
+            raise GenvalError(
+                f"the {function} of {self.name} raised {describe_exception(error)}: "
+                "check its parameters, or give a CDF of your own"
+            ) from error
+
+
+class ScipyLattice(ScipyLaw):
+    """A discrete law of SciPy's: its functions are those of X - shift, an integer."""
+
+    kind = "discrete"
+
+    def __init__(
+        self, name: str, support: Any, functions: dict[str, Any], shift: float, summed: bool
+    ) -> None:
+        super().__init__(name, support, functions, costly=False)
+        self.shift, self.summed = shift, summed
+        self.whole = shift.is_integer()
+
+    def cdf(self, x: Any) -> Floats:
+        return self._sums.cdf(self._steps(x)) if self.summed else super().cdf(self._steps(x))
+
+    def sf(self, x: Any) -> Floats:
+        return self._sums.sf(self._steps(x)) if self.summed else super().sf(self._steps(x))
+
+    def mass(self, x: Any) -> Floats:
+        return np.where(self.allows(x), self._call("pmf", self._steps(x)), 0.0)
+
+    def ppf(self, u: Any) -> Floats:
+        # SciPy's own gives NaN for huge means, and sums without end for heavy tails.
+        return Law.ppf(self, u)
+
+    def isf(self, q: Any) -> Floats:
+        return Law.isf(self, q)
+
+    def allows(self, x: Any) -> Numbers:
+        return super().allows(x) & (self._steps(x) + self.shift == x)
+
+    def _steps(self, x: Any) -> Floats:
+        """The greatest integer k with k + shift <= x, as doubles add."""
+        if not self.shift:
+            return np.floor(as_floats(x))
+        nearest = np.rint(as_floats(x) - self.shift)
+        return nearest - (nearest + self.shift > x)
+
+    @cached_property
+    def _sums(self) -> SummedMass:
+        low, high = np.rint([self.low - self.shift, self.high - self.shift])
+        centre = self.functions["centre"]() - self.shift
+        centre = np.clip(np.rint(centre) if math.isfinite(centre) else 0, low, high)
+        return SummedMass(lambda k: self._call("pmf", k), low, high, float(centre), self.name)
+
+
+def from_call(call: Call) -> Law:
+    """The law that `--dist` names."""
+    family = getattr(stats, call.name, None)
+    if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+        families = (stats.rv_continuous, stats.rv_discrete)
+        known = [name for name, item in vars(stats).items() if isinstance(item, families)]
+        name = OTHER_NAMES.get(call.name.lower(), call.name)
+        raise GenvalError(
+            f"there is no law {quoted(call.name)}{suggestion(name, [*known, 'discrete', 'mixed'])}"
+            ': write it as scipy.stats does, such as "norm(0, 1)", or give my_file.py:cdf'
+        )
+    usage = f"{call.name}({', '.join(_parameter_names(family))})"
+    try:
+        args = [_parameter(value) for value in call.args]
+        frozen = family(*args, **{key: _parameter(value) for key, value in call.kwargs.items()})
+    except (TypeError, ValueError, OverflowError):
+        raise GenvalError(f"the arguments do not fit {call.name}: write {usage}") from None
+    return from_frozen(frozen)
+
+
+def from_object(dist: Any) -> Law | None:
+    """The law of a SciPy object, or None if it is no law of SciPy's on the real line."""
+    if isinstance(dist, stats.rv_continuous | stats.rv_discrete):
+        if dist.numargs:
+            raise GenvalError(f"{dist.name} needs its parameters: write {dist.name}({dist.shapes})")
+        return from_frozen(dist())
+    if isinstance(getattr(dist, "dist", None), stats.rv_continuous | stats.rv_discrete):
+        return from_frozen(dist)
+    if type(dist).__module__.startswith("scipy.stats._multivariate"):
+        raise GenvalError(
+            "a joint law cannot be claimed: give one law for all margins, or a list of laws"
+        )
+    if not all(hasattr(dist, method) for method in ("ccdf", "icdf", "iccdf", "support")):
+        return None
+    name = " ".join(str(dist).split())[:200]
+    functions = {"cdf": dist.cdf, "sf": dist.ccdf, "ppf": dist.icdf, "isf": dist.iccdf}
+    functions |= {"mean": dist.mean, "variance": dist.variance, "logpdf": dist.logpdf}
+    if any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__):
+        functions |= {"pmf": dist.pmf, "centre": lambda: float(_quietly(dist.mean))}
+        summed = type(dist).__name__ not in FAST_OBJECTS
+        return ScipyLattice(name, dist.support(), functions, 0.0, summed)
+    return ScipyLaw(name, dist.support(), functions, type(dist).__name__ not in FAST_OBJECTS)
+
+
+def from_frozen(frozen: Any) -> Law:
+    """The law of a frozen distribution."""
+    family = frozen.dist
+    given = dict(zip(_parameter_names(family), frozen.args, strict=False)) | frozen.kwds
+    spelled = [*map(_spell, frozen.args), *(f"{k}={_spell(v)}" for k, v in frozen.kwds.items())]
+    built_in = type(getattr(stats, str(family.name), None)) is type(family)
+    title = family.name if built_in else type(family).__name__
+    name = f"{title}({', '.join(spelled)})"
+    shift = given.pop("loc", 0)
+    if hasattr(family, "xk"):
+        return Table(family.xk + shift, family.pk)
+    if built_in and family.name == "randint":
+        ends = (given["low"], given["high"], shift)
+        low, high, loc = (as_integer(end, "each end of randint") for end in ends)
+        return EqualIntegers(low + loc, high + loc - 1)
+    support = _quietly(frozen.support)
+    functions = {"mean": frozen.mean, "variance": frozen.var}
+    if isinstance(family, stats.rv_continuous):
+        functions |= {key: getattr(frozen, key) for key in ("cdf", "sf", "ppf", "isf")}
+        functions["logpdf"] = frozen.logpdf
+        if built_in:
+            functions |= _huge_gamma_functions(family.name, given, shift)
+        costly = not built_in or family.name in SLOW or _inherits(family, stats.rv_continuous)
+        return ScipyLaw(name, support, functions, costly)
+    if np.ndim(shift):
+        raise GenvalError(f"{name} is an array of laws: give one law, or a list of laws")
+    unshifted = family(**given)
+    functions |= {key: getattr(unshifted, key) for key in ("cdf", "sf", "pmf")}
+    if built_in:
+        functions |= _huge_gamma_functions(family.name, given, 0)
+    else:
+        # The generic moments are sums that may never end.
+        functions |= {"mean": lambda: math.nan, "variance": lambda: math.nan}
+    functions["centre"] = lambda: float(_quietly(functions["mean"]))
+    return ScipyLattice(
+        name, support, functions, float(shift), _inherits(family, stats.rv_discrete)
+    )
+
+
+def _huge_gamma_functions(family: str, given: dict[str, Any], loc: Any) -> dict[str, Any]:
+    """A cdf and an sf in place of SciPy's, for the laws and sizes where those lose a tail."""
+    if family == "poisson" and np.all(given["mu"] >= HUGE_SHAPE):
+        return {
+            "cdf": lambda k: upper_gamma(np.maximum(k + 1, 0), given["mu"]),
+            "sf": lambda k: lower_gamma(np.maximum(k + 1, 0), given["mu"]),
+        }
+    halves = 2 if family == "chi2" else 1
+    shape = given.get({"chi2": "df", "gamma": "a", "erlang": "a"}.get(family, ""), 0) / halves
+    if not np.all(shape >= HUGE_SHAPE):
+        return {}
+    scale = given.get("scale", 1) * halves
+    return {
+        "cdf": lambda x: lower_gamma(shape, np.maximum(x - loc, 0) / scale),
+        "sf": lambda x: upper_gamma(shape, np.maximum(x - loc, 0) / scale),
+    }
+
+
+def _inherits(family: Any, base: type) -> bool:
+    """Whether the family leaves its CDF to SciPy's generic integral or sum."""
+    return getattr(type(family), "_cdf", None) is getattr(base, "_cdf", None)
+
+
+def _parameter_names(family: Any) -> list[str]:
+    shapes = [shape.strip() for shape in family.shapes.split(",")] if family.shapes else []
+    return [*shapes, "loc", *(["scale"] if isinstance(family, stats.rv_continuous) else [])]
+
+
+def _parameter(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_parameter(item) for item in value]
+    if not isinstance(value, int | float | Fraction):
+        raise TypeError
+    return value if isinstance(value, int) and abs(value) <= 2**64 else float(value)
+
+
+def _spell(value: Any) -> str:
+    if np.ndim(value):
+        return f"[{', '.join(map(_spell, value[:8]))}{', ...' if len(value) > 8 else ''}]"
+    return spell_number(value)
+
+
+def _quietly(function: Callable[..., Any], *args: Any) -> Any:
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        return function(*args)
