@@ -1,13 +1,16 @@
 """A finished run of any kind: everything that a renderer shows, and nothing else."""
 
 import math
-from dataclasses import asdict, dataclass, field
+import sys
+from dataclasses import dataclass, field, is_dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from genval.plots import Plot
 from genval.version import __version__
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from genval.atomic import StrPath
 
 SCHEMA = 1
@@ -36,6 +39,15 @@ EXACT_KEYS = frozenset(
     }
 )
 
+_LIBRARIES = ("numpy", "scipy", "numba", "statsmodels", "flint")
+
+
+def _environment() -> dict[str, str]:
+    """The versions of Python and of the libraries loaded so far. Asking imports nothing."""
+    loaded = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
+    versions = {name: str(version) for name, version in loaded.items() if version}
+    return {"python": sys.version.split()[0], **versions}
+
 
 @dataclass
 class Result:
@@ -61,7 +73,7 @@ class Table:
     note: str = ""
 
 
-@dataclass
+@dataclass(repr=False)
 class Run:
     """A verdict and its evidence.
 
@@ -77,6 +89,7 @@ class Run:
         facts: Label and text for source, parameters, seed, data hash and the like.
         details: The JSON keys of this kind of run; each is an attribute too (`run.period`).
         runs: The runs that a comparison is made of.
+        environment: The versions of Python and the main libraries, by name.
     """
 
     kind: Kind
@@ -95,12 +108,30 @@ class Run:
     details: dict[str, Any] = field(default_factory=dict)
     runs: list["Run"] = field(default_factory=list)
     version: str = __version__
+    environment: dict[str, str] = field(default_factory=_environment)
 
     def __getattr__(self, name: str) -> Any:
         try:
             return self.__dict__["details"][name]
         except KeyError:
             raise AttributeError(f"this run has no {name!r}") from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.details]
+
+    def __repr__(self) -> str:
+        verdict = f"{self.verdict}. " if self.verdict else ""
+        return f"<Run {self.kind} {self.title!r}: {verdict}{self.summary}>"
+
+    def __str__(self) -> str:
+        from genval.reports.terminal import render
+
+        return render(self).rstrip()
+
+    def _repr_html_(self) -> str:
+        from genval.reports.html import fragment
+
+        return fragment(self)
 
     def exit_code(self, strict: bool = False) -> int:
         """What the command line exits with."""
@@ -110,10 +141,15 @@ class Run:
 
     def to_dict(self) -> dict[str, Any]:
         """The run as strict JSON data."""
-        shared = asdict(self)
+        shared = dict(vars(self))
         details = shared.pop("details")
-        shared["runs"] = [run.to_dict() for run in self.runs]
         return {"schema": SCHEMA, **_strict(shared), **_strict(details)}
+
+    def figures(self) -> dict[str, "Figure"]:
+        """Fresh matplotlib figures, by name."""
+        from genval.reports.figures import draw
+
+        return {plot.name: draw(plot) for plot in self.plots}
 
     def save(self, path: "StrPath") -> None:
         """Write a report in the format that the path's ending names."""
@@ -123,6 +159,10 @@ class Run:
 
 
 def _strict(value: Any, exact: bool = False) -> Any:
+    if isinstance(value, Run):
+        return value.to_dict()
+    if is_dataclass(value):
+        return _strict(vars(value))
     if isinstance(value, dict):
         return {key: _strict(item, key in EXACT_KEYS) for key, item in value.items()}
     if isinstance(value, list | tuple):

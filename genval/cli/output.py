@@ -1,10 +1,12 @@
 """Where a command's run goes: the terminal, JSON, reports and plots."""
 
-import json
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from genval.atomic import check_writable
+from genval import progress, reports
+from genval.reports import json, terminal
+from genval.reports.wording import count, harmless
 from genval.run import Run
 
 
@@ -22,16 +24,28 @@ class Output:
         """Before the work: refuse destinations that cannot be written, or that are inputs."""
         inputs = list(inputs)
         for path in self.reports or []:
-            check_writable(path, inputs)
+            reports.check_report(path, inputs)
+        if self.plots is not None:
+            reports.check_plots(self.plots, self.plot_format, inputs)
 
     def deliver(self, run: Run) -> int:
         """After the work: show and save the run, and return the exit code."""
-        for path in self.reports or []:
-            run.save(path)
-        if self.as_json:
-            print(json.dumps(run.to_dict(), allow_nan=False))
-        else:
-            for result in run.results:
-                print(result.status, result.test, result.p_value, result.note)
-            print(run.verdict, run.summary)
+        try:
+            if self.as_json:
+                sys.stdout.write(json.render(run))
+            else:
+                terminal.show(run, sys.stdout)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            self._save(run)  # `| head` must not cost the reports
+            raise
+        self._save(run)
         return run.exit_code(self.strict)
+
+    def _save(self, run: Run) -> None:
+        for path in self.reports or []:
+            reports.save(run, path)
+            progress.say(f"Wrote {harmless(path)}")
+        if self.plots is not None:
+            reports.save_plots(run, self.plots, self.plot_format)
+            progress.say(f"Wrote {count(len(run.plots), 'figure')} to {harmless(self.plots)}")
