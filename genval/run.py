@@ -39,6 +39,9 @@ EXACT_KEYS = frozenset(
     }
 )
 
+# The key of `details` that holds the rows of a kind's main table, for CSV.
+MAIN_LISTS = {"lcg": "spectral", "search": "best", "resim": "depths", "trace": "steps"}
+
 _LIBRARIES = ("numpy", "scipy", "numba", "statsmodels", "flint")
 
 

@@ -44,7 +44,7 @@ class Output:
 
     def _save(self, run: Run) -> None:
         for path in self.reports or []:
-            reports.save(run, path)
+            reports.save(run, path, self.strict)
             progress.say(f"Wrote {harmless(path)}")
         if self.plots is not None:
             reports.save_plots(run, self.plots, self.plot_format)

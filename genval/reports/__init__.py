@@ -11,8 +11,7 @@ from genval.errors import GenvalError
 from genval.run import Run
 from genval.spec import quoted
 
-# Each of these modules has `render(run)`. Those whose figures are files beside the report take
-# the name of the figures' folder too.
+# Each of these modules has a function `render`, and is imported only when it is asked for.
 _RENDERERS = {
     ".html": "html",
     ".pdf": "pdf",
@@ -51,8 +50,11 @@ def check_plots(folder: StrPath, image_format: str, inputs: Iterable[StrPath] = 
     check_writable(nearest / f"figure.{image_format}")
 
 
-def save(run: Run, path: StrPath) -> None:
-    """Write a report in the format that the path's ending names."""
+def save(run: Run, path: StrPath, strict: bool = False) -> None:
+    """Write a report in the format that the path's ending names.
+
+    With `strict`, JUnit counts a `linear` verdict as a failure, as the exit code does.
+    """
     check_report(path)
     ending = _ending(path)
     renderer = import_module(f"genval.reports.{_RENDERERS[ending]}")
@@ -60,6 +62,8 @@ def save(run: Run, path: StrPath) -> None:
         folder = _figure_folder(path)
         save_plots(run, folder, "png")
         write_atomically(path, renderer.render(run, folder.name))
+    elif ending == ".xml":
+        write_atomically(path, renderer.render(run, strict))
     else:
         write_atomically(path, renderer.render(run))
 

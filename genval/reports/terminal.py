@@ -95,7 +95,7 @@ class _Screen:
                     lines += self.result(row)
                 if row.note and any(row is other for other in explained):
                     lines += self.led("      ", "", row.note)
-            lines += self.skipped([row for row in rows if row.status == "skip"])
+            lines += self.skipped(rows)
         return [*lines, "-" * WIDTH]
 
     def result(self, row: Result) -> list[str]:
@@ -113,13 +113,10 @@ class _Screen:
         return [*above, f"{name}{padding}{numbers}   {self.paint(word, row.status)}"]
 
     def skipped(self, rows: list[Result]) -> list[str]:
-        reasons: dict[str, list[str]] = {}
-        for row in rows:
-            reasons.setdefault(row.note, []).append(row.test)
         return [
             self.paint(line, "skip")
-            for reason, names in reasons.items()
-            for line in hang("  skipped ", self.safe(f"{', '.join(names)}: {reason}"))
+            for reason, names in wording.skip_reasons(rows).items()
+            for line in hang("  skipped ", self.safe(f"{names}: {reason}"))
         ]
 
     def verdict(self, run: Run) -> list[str]:

@@ -28,7 +28,7 @@ KINDS = {
 SMALLEST_P_VALUE = 1e-300
 
 _STATUS = re.compile(r"(pass|linear|fail|skip|inconclusive|error)( \d+/\d+)?")
-_NUMBER = re.compile(r"[<>=~ ]*[-+]?[\d.][\d.,e^+\-/% ]*|-?")
+_NUMBER = re.compile(r"[<>=~ ]*[-+]?[\d.][\d.,e^+\-/% ]*|\d+ of \d+|-?")
 _CODE = re.compile(r"`([^`]+)`")
 _PLAIN_SYMBOLS = {
     "\N{LESS-THAN OR EQUAL TO}": "<=",
@@ -118,6 +118,20 @@ def worst_failures(results: Iterable[Result]) -> list[Result]:
     """The failing rows, the smallest p-value first."""
     failing = [result for result in results if result.status == "fail"]
     return sorted(failing, key=lambda result: result.p_value or 0.0)
+
+
+def skip_reasons(results: Iterable[Result]) -> dict[str, str]:
+    """Each reason for skipping, with the names of the tests that gave it."""
+    reasons: dict[str, list[str]] = {}
+    for result in results:
+        if result.status == "skip":
+            reasons.setdefault(result.note, []).append(result.test)
+    return {reason: ", ".join(names) for reason, names in reasons.items()}
+
+
+def outcome(run: Run) -> str:
+    """The verdict of a run within a comparison, or `error` if its source was broken."""
+    return "error" if run.details.get("error") else run.verdict or "-"
 
 
 def versions(run: Run) -> str:

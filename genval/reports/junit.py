@@ -1,0 +1,61 @@
+"""A run as JUnit XML for a CI server. It holds a failure or an error when the exit code is not 0.
+
+The exception is a comparison, which exits with 0 and has a suite for each of its runs.
+"""
+
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from genval.reports import wording
+from genval.run import Result, Run
+
+_COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def render(run: Run, strict: bool = False) -> str:
+    """A test case for each row, and one for a verdict that no row accounts for."""
+    root = Element("testsuites", name="genval")
+    for member in run.runs if run.kind == "compare" else [run]:
+        _add_suite(root, member, strict)
+    for element in (root, *root):
+        for name, tag in _COUNTS.items():
+            element.set(name, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def _add_suite(root: Element, run: Run, strict: bool) -> None:
+    suite = _add(root, "testsuite", name=run.title)
+    properties = _add(suite, "properties")
+    about = {"verdict": wording.outcome(run), **run.facts, "command": run.command}
+    for name, value in {**about, "versions": wording.versions(run)}.items():
+        _add(properties, "property", name=name, value=value)
+    code = run.exit_code(strict)
+    for result in run.results:
+        case = _add(suite, "testcase", name=result.test, classname=f"genval.{result.family}")
+        if result.status == "skip":
+            _add(case, "skipped", message=result.note)
+        elif result.status == "fail" and code == 1:
+            _add(case, "failure", _describe(result), message=result.note)
+        else:
+            _add(case, "system-out", _describe(result))
+    if not run.results or (code and suite.find(".//failure") is None):
+        case = _add(suite, "testcase", name="verdict", classname=f"genval.{run.kind}")
+        if code:
+            _add(case, "failure" if code == 1 else "error", message=run.summary)
+    _add(suite, "system-out", " ".join([run.summary, *run.warnings, *run.findings]))
+
+
+def _describe(result: Result) -> str:
+    return (
+        f"{result.status}: p-value {wording.p_value(result.p_value)}, "
+        f"adjusted {wording.p_value(result.adjusted_p_value)}, "
+        f"on {wording.count(result.samples, 'value')}. {result.note}"
+    )
+
+
+def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Element:
+    safe = {key: wording.harmless(value) for key, value in attributes.items()}
+    element = ElementTree.SubElement(parent, tag, safe)
+    element.text = wording.harmless(text)
+    return element

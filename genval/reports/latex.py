@@ -1,0 +1,163 @@
+"""A run as a LaTeX document for pdflatex, with its figures in a folder beside it."""
+
+import re
+from collections.abc import Iterator
+
+from genval.plots import Plot
+from genval.reports import file_stem, outline, palette, wording
+from genval.reports.measure import column_shares
+from genval.run import Run
+
+_PAGE_EMS = 54
+_PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
+\usepackage[T1]{fontenc}
+\usepackage[utf8]{inputenc}
+\usepackage{lmodern,array,booktabs,longtable,graphicx,xcolor}
+\usepackage[margin=19mm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{5pt}
+\setlength{\tabcolsep}{4pt}
+\setlength{\LTpre}{2pt}
+\setlength{\LTpost}{4pt}
+\renewcommand{\arraystretch}{1.2}
+\newcolumntype{L}[1]{>{\raggedright\arraybackslash}p{\dimexpr#1\linewidth-2\tabcolsep}}
+\newcolumntype{R}[1]{>{\raggedleft\arraybackslash}p{\dimexpr#1\linewidth-2\tabcolsep}}
+\newcommand{\panel}[2]{{\setlength{\fboxsep}{9pt}%
+  \colorbox{#1}{\parbox{\dimexpr\linewidth-18pt}{\raggedright#2}}}}
+\newcommand{\plot}[2]{\begin{minipage}[t]{.48\linewidth}\raggedright\vspace{0pt}%
+  \includegraphics[width=\linewidth]{#1}\par{\footnotesize\color{muted}#2\par}\end{minipage}}
+\newcommand{\room}[1]{\par\vskip 0pt plus #1\penalty-100\vskip 0pt plus -#1\relax}"""
+_SPECIAL = {
+    **{letter: f"\\{letter}" for letter in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "'": r"\textquotesingle{}",
+    '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}",
+    # After the \\ that ends a row or an \item, these would be read as its options.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_LIGATURE = re.compile(r"([-,])(?=\1)")
+_LONG_WORD = re.compile(r"(\S{18,})")
+# The letters that the T1 encoding can set: Latin-1 and most of Latin Extended-A.
+_MISSING_FROM_T1 = {0x126, 0x127, 0x138, 0x13F, 0x140, 0x149, 0x166, 0x167, 0x17F}
+_T1_LETTERS = set(range(0xA1, 0x180)) - _MISSING_FROM_T1
+
+
+def render(run: Run, figure_folder: str) -> str:
+    """The document, which includes NAME.png from the folder for each figure."""
+    verdict = ""
+    if run.verdict:
+        verdict = rf"{{\Large\bfseries\color{{{run.verdict}}}{run.verdict.upper()}}}\par\smallskip "
+    blocks = [
+        "\n".join([_PREAMBLE, *_colours(), r"\begin{document}\raggedright"]),
+        rf"{{\color{{muted}}\textbf{{genval}}\quad {wording.KINDS[run.kind]}}}",
+        rf"{{\LARGE\bfseries {_text(run.title)}\par}}\medskip",
+        rf"\panel{{{run.verdict or 'skip'}tint}}{{{verdict}{_prose(run.summary)}}}",
+        *(rf"\panel{{lineartint}}{{\textbf{{Warning.}} {_prose(text)}}}" for text in run.warnings),
+    ]
+    for section in outline.sections(run):
+        blocks.append(rf"\room{{12em}}\section*{{{section.title}}}")
+        for part in section.parts:
+            blocks += _blocks(part, figure_folder)
+    return "\n\n".join([*blocks, r"\end{document}"]) + "\n"
+
+
+def _colours() -> Iterator[str]:
+    colours = {"muted": palette.MUTED}
+    for name, look in palette.STATUS.items():
+        colours |= {name: look.ink, f"{name}tint": look.tint}
+    for name, colour in colours.items():
+        yield rf"\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}"
+
+
+def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
+    match part:
+        case outline.Text(quiet=True):
+            yield rf"{{\small\color{{muted}}{_prose(part.text)}\par}}"
+        case outline.Text():
+            yield _prose(part.text)
+        case outline.Bullets():
+            items = "".join(f"\\item {_prose(item)}\n" for item in part.items)
+            yield f"\\begin{{itemize}}\n{items}\\end{{itemize}}"
+        case outline.Grid():
+            yield _table(part)
+        case outline.Figures():
+            for start in range(0, len(part.plots), 2):
+                pair = (_figure(plot, folder) for plot in part.plots[start : start + 2])
+                yield "\\hfill\n".join(pair) + r"\medskip"
+        case outline.Evidence():
+            yield from map(_prose, part.paragraphs[:1])
+            yield rf"{{\centering{_figure(part.plot, folder)}\par}}"
+            yield from map(_prose, part.paragraphs[1:])
+        case outline.Facts():
+            rows = [[_quiet(_text(label)), _prose(text)] for label, text in part.items.items()]
+            yield _longtable("L{.2}L{.8}", "".join(map(_row, rows)))
+        case outline.Command():
+            yield rf"\panel{{skiptint}}{{\ttfamily {_text(part.text)}}}"
+
+
+def _table(grid: outline.Grid) -> str:
+    shares, scale = column_shares(grid, _PAGE_EMS, lambda text: 0.56 * len(text))
+    sides = ("R" if numeric else "L" for numeric in grid.numeric)
+    columns = "".join(f"{side}{{{share:.4f}}}" for side, share in zip(sides, shares, strict=True))
+    rows = [[_text(row[0]), *map(_cell, row[1:])] for row in grid.rows]
+    for row, note in zip(rows, grid.notes, strict=False):
+        row[0] = rf"\textbf{{{row[0]}}}\newline{{\footnotesize{_quiet(_prose(note))}}}"
+    header = _row([_quiet(_text(name)) for name in grid.columns])
+    body = f"\\toprule\n{header}\\midrule\\endhead\n{''.join(map(_row, rows))}\\bottomrule\n"
+    heading = ""
+    if grid.title:
+        subtitle = rf"\quad{{\normalfont\small{_quiet(grid.subtitle)}}}" if grid.subtitle else ""
+        heading = f"\\room{{8em}}\\subsection*{{{_text(grid.title)}{subtitle}}}\n"
+    size = r"\small" if scale > 0.97 else r"\footnotesize" if scale > 0.87 else r"\scriptsize"
+    return f"{heading}{{{size}\n{_longtable(columns, body)}}}"
+
+
+def _longtable(columns: str, body: str) -> str:
+    return f"\\begin{{longtable}}{{{columns}}}\n{body}\\end{{longtable}}"
+
+
+def _row(cells: list[str]) -> str:
+    return " & ".join(cells) + " \\\\\n"
+
+
+def _figure(plot: Plot, folder: str) -> str:
+    return rf"\plot{{{folder}/{file_stem(plot.name)}.png}}{{{_prose(plot.caption)}}}"
+
+
+def _cell(text: str) -> str:
+    status = wording.status_of(text)
+    return rf"\textcolor{{{status}}}{{\textbf{{{text}}}}}" if status else _text(text)
+
+
+def _quiet(source: str) -> str:
+    return rf"\textcolor{{muted}}{{{source}}}"
+
+
+def _prose(text: str) -> str:
+    return "".join(
+        rf"\texttt{{{_text(piece)}}}" if is_code else _text(piece)
+        for piece, is_code in wording.code_spans(text)
+    )
+
+
+def _text(text: str) -> str:
+    """Text that LaTeX sets as it stands, and can break inside hashes and long numbers."""
+    pieces = _LONG_WORD.split(wording.harmless(text, lambda letter: ord(letter) in _T1_LETTERS))
+    return "".join(
+        r"\allowbreak{}".join(_escape(piece[at : at + 6]) for at in range(0, len(piece), 6))
+        if index % 2
+        else _escape(piece)
+        for index, piece in enumerate(pieces)
+    )
+
+
+def _escape(text: str) -> str:
+    return _LIGATURE.sub(r"\1{}", "".join(_SPECIAL.get(letter, letter) for letter in text))

@@ -1,0 +1,233 @@
+"""A run as A4 pages, set with ReportLab: no LaTeX and no browser."""
+
+import io
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab import platypus
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Spacer
+
+from genval.plots import Plot
+from genval.reports import outline, palette, wording
+from genval.reports.figures import font_path, has_glyph, small_png
+from genval.reports.measure import column_shares
+from genval.run import Run
+
+_MARGIN = 48
+_WIDTH = A4[0] - 2 * _MARGIN
+_GUTTER = 20
+_HALF = (_WIDTH - _GUTTER) / 2
+_BODY, _SMALL, _TABLE = 9.0, 7.5, 7.8
+_REGULAR, _BOLD, _MONO = "genval-regular", "genval-bold", "genval-mono"
+_FRAME_PADDING = 6  # which ReportLab adds inside the margins
+
+
+def render(run: Run) -> bytes:
+    """The document. The same run gives the same bytes."""
+    _register_fonts()
+    story = list(_opening(run))
+    for section in outline.sections(run):
+        story += _heading(section)
+        for part in section.parts:
+            story += _flowables(part)
+    stream = io.BytesIO()
+    document = platypus.SimpleDocTemplate(
+        stream,
+        pagesize=A4,
+        leftMargin=_MARGIN - _FRAME_PADDING,
+        rightMargin=_MARGIN - _FRAME_PADDING,
+        topMargin=_MARGIN - _FRAME_PADDING,
+        bottomMargin=_MARGIN,
+        title=wording.harmless(run.title),
+        author="",
+        subject=wording.KINDS[run.kind],
+        creator=f"genval {run.version}",
+        initialFontName=_REGULAR,
+        invariant=True,
+    )
+    footer = partial(_draw_footer, run)
+    document.build(story, onFirstPage=footer, onLaterPages=footer)
+    return stream.getvalue()
+
+
+@cache
+def _register_fonts() -> None:
+    pdfmetrics.registerFont(TTFont(_REGULAR, font_path()))
+    pdfmetrics.registerFont(TTFont(_BOLD, font_path(bold=True)))
+    pdfmetrics.registerFont(TTFont(_MONO, font_path(mono=True)))
+    pdfmetrics.registerFontFamily(_REGULAR, normal=_REGULAR, bold=_BOLD)
+
+
+def _draw_footer(run: Run, canvas: Any, document: Any) -> None:
+    title = wording.harmless(run.title, has_glyph)
+    title = title if len(title) <= 70 else f"{title[:67]}..."
+    canvas.setFont(_REGULAR, 7)
+    canvas.setFillColor(palette.MUTED)
+    canvas.drawString(_MARGIN, 28, f"{title}: {run.verdict}" if run.verdict else title)
+    canvas.drawRightString(_MARGIN + _WIDTH, 28, f"page {document.page}")
+
+
+def _opening(run: Run) -> Iterator[Flowable]:
+    kind = f"<b>{_tinted('genval', palette.ACCENT)}</b> &nbsp; {wording.KINDS[run.kind]}"
+    yield _paragraph(kind, textColor=palette.MUTED, spaceAfter=4)
+    yield _paragraph(_text(run.title), 18 if len(run.title) < 60 else 12, fontName=_BOLD)
+    yield Spacer(0, 8)
+    summary = _paragraph(_prose(run.summary), 10)
+    if run.verdict:
+        look = palette.STATUS[run.verdict]
+        word = f"{look.sign} {run.verdict.upper()}"
+        width = pdfmetrics.stringWidth(word, _BOLD, 15) + 26
+        label = _paragraph(word, 15, fontName=_BOLD, textColor=look.ink)
+        yield _panel([label, summary], [width, _WIDTH - width], look.ink, look.tint)
+    else:
+        yield _panel([summary], [_WIDTH], palette.ACCENT, palette.PANEL)
+    look = palette.STATUS["linear"]
+    for warning in run.warnings:
+        text = _paragraph(f"<b>{_tinted('Warning.', look.ink)}</b> {_prose(warning)}")
+        yield from (Spacer(0, 6), _panel([text], [_WIDTH], look.ink, look.tint))
+
+
+def _heading(section: outline.Section) -> list[Flowable]:
+    starts_with_figure = isinstance(section.parts[0], outline.Figures | outline.Evidence)
+    return [
+        CondPageBreak(330 if starts_with_figure else 150),
+        _paragraph(section.title, 12.5, fontName=_BOLD, spaceBefore=18, spaceAfter=2),
+        platypus.HRFlowable("100%", 0.6, color=palette.RULE, spaceAfter=5),
+    ]
+
+
+def _flowables(part: outline.Part) -> Iterator[Flowable]:
+    match part:
+        case outline.Text(quiet=True):
+            yield _paragraph(_prose(part.text), _SMALL, textColor=palette.MUTED, spaceBefore=6)
+        case outline.Text():
+            yield _body(part.text)
+        case outline.Bullets():
+            for item in part.items:
+                bullet = f"<bullet>&bull;</bullet>{_prose(item)}"
+                yield _paragraph(bullet, leftIndent=12, bulletFontName=_REGULAR, spaceAfter=4)
+        case outline.Grid():
+            if part.title:
+                aside = f"<font name='{_REGULAR}' size='{_SMALL}'>{part.subtitle}</font>"
+                title = f"{_text(part.title)} &nbsp; {_tinted(aside, palette.MUTED)}"
+                yield CondPageBreak(90)
+                yield _paragraph(title, 9.5, fontName=_BOLD, spaceBefore=11, spaceAfter=1)
+            yield _table(part)
+        case outline.Figures():
+            for start in range(0, len(part.plots), 2):
+                yield _side_by_side(*map(_figure, part.plots[start : start + 2]))
+        case outline.Evidence():
+            # A row cannot run over the page, so only so much text stands beside the figure.
+            texts = part.paragraphs
+            beside = sum(len("".join(texts[: end + 1])) < 1100 for end in range(len(texts)))
+            words = [list(map(_body, texts[:beside]))] if beside else []
+            yield _side_by_side(*words, _figure(part.plot))
+            yield from map(_body, texts[beside:])
+        case outline.Facts():
+            rows = [
+                [_paragraph(_text(k), 8, textColor=palette.MUTED), _paragraph(_prose(v), 8)]
+                for k, v in part.items.items()
+            ]
+            yield _layout(rows, [0.2 * _WIDTH, 0.8 * _WIDTH], _padding(0, 1.5))
+        case outline.Command():
+            command = _paragraph(_text(part.text), 8, fontName=_MONO)
+            yield _panel([command], [_WIDTH], palette.PANEL, palette.PANEL)
+
+
+def _table(grid: outline.Grid) -> Flowable:
+    shares, scale = column_shares(
+        grid, _WIDTH / _TABLE, lambda text: 1.04 * pdfmetrics.stringWidth(text, _REGULAR, 1)
+    )
+    size = _TABLE * scale
+    sides = [TA_RIGHT if numeric else TA_LEFT for numeric in grid.numeric]
+    rows = [[_tinted(_text(name), palette.MUTED) for name in grid.columns]]
+    rows += [[_text(row[0]), *map(_cell, row[1:])] for row in grid.rows]
+    style: list[tuple[Any, ...]] = [
+        *_padding(size / 2, 3),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.4, palette.RULE),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.6, palette.MUTED),
+    ]
+    for index, note in enumerate(grid.notes, start=1):
+        small = f"<font size='{size - 0.7}'>{_prose(note)}</font>"
+        rows[index][0] = f"<b>{rows[index][0]}</b><br/>{_tinted(small, palette.MUTED)}"
+    for index, row in enumerate(grid.rows, start=1):
+        for column, text in enumerate(row):
+            if column and (status := wording.status_of(text)) not in ("", "pass", "skip"):
+                place = (column, index)
+                style.append(("BACKGROUND", place, place, palette.STATUS[status].tint))
+    cells = [
+        [_paragraph(text, size, alignment=side) for text, side in zip(row, sides, strict=True)]
+        for row in rows
+    ]
+    return _layout(cells, [share * _WIDTH for share in shares], style, repeatRows=1)
+
+
+def _figure(plot: Plot) -> list[Flowable]:
+    image = platypus.Image(io.BytesIO(small_png(plot)), _HALF, 2 * _HALF, kind="proportional")
+    return [image, _paragraph(_prose(plot.caption), _SMALL, textColor=palette.MUTED)]
+
+
+def _side_by_side(left: list[Flowable], right: list[Flowable] | None = None) -> Flowable:
+    row = [left, "", right or ""]
+    return _layout([row], [_HALF, _GUTTER, _HALF], _padding(0, 6), splitInRow=0)
+
+
+def _panel(cells: list[Flowable], widths: list[float], edge: str, tint: str) -> Flowable:
+    style = [
+        *_padding(12, 9),
+        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ("BACKGROUND", (0, 0), (-1, -1), tint),
+        ("LINEBEFORE", (0, 0), (0, -1), 3.5, edge, "butt"),
+    ]
+    return _layout([cells], widths, style)
+
+
+def _layout(rows: list[Any], widths: list[float], style: list[Any], **options: Any) -> Flowable:
+    # A row may be split across pages only if it is very tall.
+    options.setdefault("splitInRow", 100)
+    style = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("FONT", (0, 0), (-1, -1), _REGULAR), *style]
+    return platypus.Table(rows, widths, style=style, **options)
+
+
+def _padding(across: float, down: float) -> list[tuple[Any, ...]]:
+    sides = {"LEFT": across, "RIGHT": across, "TOP": down, "BOTTOM": down}
+    return [(f"{side}PADDING", (0, 0), (-1, -1), space) for side, space in sides.items()]
+
+
+def _body(text: str) -> Flowable:
+    return _paragraph(_prose(text), spaceBefore=3, spaceAfter=5)
+
+
+def _paragraph(markup: str, size: float = _BODY, **look: Any) -> Flowable:
+    look = {"fontName": _REGULAR, "textColor": palette.INK, **look}
+    return Paragraph(markup, ParagraphStyle("", fontSize=size, leading=1.38 * size, **look))
+
+
+def _cell(text: str) -> str:
+    if status := wording.status_of(text):
+        look = palette.STATUS[status]
+        return _tinted(f"{look.sign} {text}", look.ink)
+    return _text(text)
+
+
+def _tinted(markup: str, colour: str) -> str:
+    return f"<font color='{colour}'>{markup}</font>"
+
+
+def _prose(text: str) -> str:
+    return "".join(
+        f"<font name='{_MONO}'>{_text(piece)}</font>" if is_code else _text(piece)
+        for piece, is_code in wording.code_spans(text)
+    )
+
+
+def _text(text: str) -> str:
+    return escape(wording.harmless(text, has_glyph))
