@@ -36,6 +36,8 @@ EXACT_KEYS = frozenset(
         "levels",
         "safe_draws",
         "factors",
+        "lag",
+        "seed_count",
     }
 )
 

@@ -115,9 +115,10 @@ def tally(results: Iterable[Result]) -> str:
 
 
 def worst_failures(results: Iterable[Result]) -> list[Result]:
-    """The failing rows, the smallest p-value first."""
-    failing = [result for result in results if result.status == "fail"]
-    return sorted(failing, key=lambda result: result.p_value or 0.0)
+    """The failing rows, in the order in which the verdict weighs them."""
+    from genval.batteries.verdict import failures
+
+    return failures(list(results))
 
 
 def skip_reasons(results: Iterable[Result]) -> dict[str, str]:

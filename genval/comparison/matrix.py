@@ -1,0 +1,167 @@
+"""From each source's runs to one matrix, its plots and what it means."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from genval.comparison.entries import Entry
+from genval.plots import Plot
+from genval.reports.wording import by_family, count, family_status, outcome
+from genval.run import Run, Table
+from genval.spec import spell_integer
+
+# Beyond this many sources, figures and paragraphs cover the first ones, and tables all.
+MOST_SHOWN = 12
+
+_MOST_NAMED = 4
+_WORST_FIRST = ("fail", "linear", "inconclusive", "error", "pass", "skip")
+_PHRASES = {
+    "pass": ("passes", "pass"),
+    "linear": ("obeys a linear rule but passes the rest", "obey a linear rule but pass the rest"),
+    "fail": ("fails", "fail"),
+    "inconclusive": ("is inconclusive", "are inconclusive"),
+    "error": ("could not be tested", "could not be tested"),
+}
+_QQ_PLOTS = {"qq": "QQ", "qq-detrended": "Detrended QQ"}
+
+
+def source_record(entry: Entry) -> dict[str, Any]:
+    """An entry under the JSON key `sources`."""
+    families = {name: _worst(statuses) for name, statuses in _family_statuses(entry).items()}
+    record = {"name": entry.label, "verdict": _verdict(entry), "families": families}
+    failed = sum(run.verdict == "fail" for run in entry.runs)
+    return {**record, "run_count": len(entry.runs), "failed_runs": failed, **entry.exact}
+
+
+def tables(entries: list[Entry]) -> Iterator[Table]:
+    """Sources against families, then the exact results of those that are LCGs."""
+    families = list(by_family(row for e in entries for run in e.runs for row in run.results))
+    rows = []
+    for entry in entries:
+        statuses = _family_statuses(entry)
+        cells = [_cell(statuses.get(name, [])) for name in families]
+        rows.append([entry.label, _cell([outcome(run) for run in entry.runs]), *cells])
+    note = "A family fails if any of its tests does; skip means that none of them could run."
+    if any(len(entry.runs) > 1 for entry in entries):
+        note += " A fraction counts the seeds with that result."
+    yield Table("Sources against test families", ["source", "verdict", *families], rows, note)
+    if lcgs := [_exact_row(entry) for entry in entries if entry.exact]:
+        yield Table(
+            "Exact results for the LCGs",
+            ["source", "parameters", "modulus", "period", "least merit"],
+            lcgs,
+            "The period is that from the first seed. Merit, from 0 to 1, says how evenly tuples "
+            "of 2 to 8 values fill space, beside the best possible with that modulus. Parameters "
+            "that pass make good use of their modulus, which may still be too small.",
+        )
+
+
+def summary(entries: list[Entry]) -> str:
+    """Who passes and who does not."""
+    sentences = []
+    for verdict, (singular, plural) in _PHRASES.items():
+        names = [entry.label for entry in entries if _verdict(entry) == verdict]
+        if len(names) == 1:
+            sentences.append(f"{names[0]} {singular}")
+        elif len(names) > _MOST_NAMED:
+            sentences.append(f"{len(names)} {plural}")
+        elif names:
+            sentences.append(f"{', '.join(names[:-1])} and {names[-1]} {plural}")
+    return f"Of {count(len(entries), 'source')}, {'; '.join(sentences)}."
+
+
+def findings(entries: list[Entry], alpha: float) -> list[str]:
+    """Why each source that does not pass does not, and whether that holds from seed to seed."""
+    faulty = [entry for entry in entries if _verdict(entry) in ("fail", "linear", "inconclusive")]
+    return [
+        f"{entry.label}: {_telling_run(entry).summary}{_across_seeds(entry, alpha)}"
+        for entry in faulty[:MOST_SHOWN]
+    ]
+
+
+def warnings(entries: list[Entry], seeds: int) -> list[str]:
+    """Broken sources, and what the runs themselves warn of."""
+    every = list(_warnings(entries, seeds))
+    if len(every) > MOST_SHOWN:
+        every[MOST_SHOWN:] = [f"A .json report has the other {len(every) - MOST_SHOWN} warnings."]
+    return every
+
+
+def _warnings(entries: list[Entry], seeds: int) -> Iterator[str]:
+    for entry in entries:
+        errors = [run.error for run in entry.runs if outcome(run) == "error"]
+        if errors:
+            yield f"{entry.label} was not tested: {errors[0].removeprefix(f'{entry.label}: ')}."
+        elif len(entry.runs) < seeds:
+            yield f"{entry.label} has {count(len(entry.runs), 'run')}, not one for each seed."
+        for warning in dict.fromkeys(text for run in entry.runs for text in run.warnings):
+            yield f"{entry.label}: {warning}"
+
+
+def plots(entries: list[Entry]) -> Iterator[Plot]:
+    """The sources' QQ plots side by side, and then the evidence against those that fail."""
+    shown = [(n, entry, _telling_run(entry)) for n, entry in enumerate(entries[:MOST_SHOWN], 1)]
+    for name, heading in _QQ_PLOTS.items():
+        for number, entry, run in shown:
+            for plot in (plot for plot in run.plots if plot.name == name):
+                title = f"{heading}: {entry.label}"
+                yield replace(plot, name=f"{name}-{number}", title=title, group=name)
+    for number, entry, run in shown:
+        for plot in run.plots:
+            if plot.name == run.evidence and plot.name not in _QQ_PLOTS:
+                title = f"{entry.label}: {plot.title}"
+                yield replace(plot, name=f"evidence-{number}", title=title, group="evidence")
+
+
+def _verdict(entry: Entry) -> str:
+    return _worst([outcome(run) for run in entry.runs])
+
+
+def _telling_run(entry: Entry) -> Run:
+    return min(entry.runs, key=lambda run: _WORST_FIRST.index(outcome(run)))
+
+
+def _worst(statuses: list[str]) -> str:
+    return min(statuses, key=_WORST_FIRST.index)
+
+
+def _family_statuses(entry: Entry) -> dict[str, list[str]]:
+    statuses: dict[str, list[str]] = {}
+    for run in entry.runs:
+        for name, rows in by_family(run.results).items():
+            statuses.setdefault(name, []).append(family_status(rows))
+    return statuses
+
+
+def _cell(statuses: list[str]) -> str:
+    if not statuses:
+        return "-"
+    worst = _worst(statuses)
+    if len(statuses) == 1 or worst in ("pass", "skip"):
+        return worst
+    return f"{worst} {statuses.count(worst)}/{len(statuses)}"
+
+
+def _exact_row(entry: Entry) -> list[str]:
+    period, merit = entry.exact["period"], entry.exact["min_merit"]
+    return [
+        entry.label,
+        entry.exact["exact_verdict"],
+        spell_integer(entry.exact["m"]),
+        "unknown" if period is None else spell_integer(period),
+        "-" if merit is None else f"{merit:.4f}" if merit >= 0.001 else f"{merit:.1e}",
+    ]
+
+
+def _across_seeds(entry: Entry, alpha: float) -> str:
+    verdict, runs = _verdict(entry), len(entry.runs)
+    if runs == 1 or verdict == "inconclusive":
+        return ""
+    alike = sum(run.verdict == verdict for run in entry.runs)
+    if alike == runs:
+        return f" The verdict is the same with all {runs} seeds: this is systematic."
+    return (
+        f" That is the verdict with {alike} of {runs} seeds, where luck would give a sound source "
+        f"at most {runs * alpha:.2g} such verdicts on average. A larger -n tells a weak fault "
+        "from luck."
+    )
