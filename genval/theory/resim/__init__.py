@@ -1,0 +1,1 @@
+"""How far draws that share one uniform lie from independent draws, on a real machine."""
