@@ -66,8 +66,7 @@ def _register_fonts() -> None:
 
 
 def _draw_footer(run: Run, canvas: Any, document: Any) -> None:
-    title = wording.harmless(run.title, has_glyph)
-    title = title if len(title) <= 70 else f"{title[:67]}..."
+    title = _clipped(run.title, 70)
     canvas.setFont(_REGULAR, 7)
     canvas.setFillColor(palette.MUTED)
     canvas.drawString(_MARGIN, 28, f"{title}: {run.verdict}" if run.verdict else title)
@@ -147,7 +146,7 @@ def _table(grid: outline.Grid) -> Flowable:
     )
     size = _TABLE * scale
     sides = [TA_RIGHT if numeric else TA_LEFT for numeric in grid.numeric]
-    rows = [[_tinted(_text(name), palette.MUTED) for name in grid.columns]]
+    rows = [[_tinted(_text(_clipped(name, 120)), palette.MUTED) for name in grid.columns]]
     rows += [[_text(row[0]), *map(_cell, row[1:])] for row in grid.rows]
     style: list[tuple[Any, ...]] = [
         *_padding(size / 2, 3),
@@ -172,7 +171,10 @@ def _table(grid: outline.Grid) -> Flowable:
 
 def _figure(plot: Plot) -> list[Flowable]:
     image = platypus.Image(io.BytesIO(small_png(plot)), _HALF, 2 * _HALF, kind="proportional")
-    return [image, _paragraph(_prose(plot.caption), _SMALL, textColor=palette.MUTED)]
+    return [
+        image,
+        _paragraph(_prose(_clipped(plot.caption, 1200)), _SMALL, textColor=palette.MUTED),
+    ]
 
 
 def _side_by_side(left: list[Flowable], right: list[Flowable] | None = None) -> Flowable:
@@ -227,6 +229,12 @@ def _prose(text: str) -> str:
         f"<font name='{_MONO}'>{_text(piece)}</font>" if is_code else _text(piece)
         for piece, is_code in wording.code_spans(text)
     )
+
+
+def _clipped(text: str, most: int) -> str:
+    """For places that cannot run on to another page."""
+    shown = wording.harmless(text, has_glyph)
+    return shown if len(shown) <= most else f"{shown[: most - 3]}..."
 
 
 def _text(text: str) -> str:

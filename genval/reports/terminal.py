@@ -52,7 +52,8 @@ class _Screen:
     encoding: str
 
     def paragraphs(self, run: Run) -> Iterator[list[str]]:
-        yield self.prose(run.title, "strong") + self.facts(run.facts)
+        facts = {label: text for label, text in run.facts.items() if text != run.title}
+        yield self.prose(run.title, "strong") + self.facts(facts)
         for warning in run.warnings:
             yield self.led("Warning: ", "warning", warning)
         yield from map(self.table, run.tables)
