@@ -16,19 +16,24 @@ from genval.generators.base import ReadOptions, Source
 from genval.mapping.base import Mapping
 from genval.resolve import open_source
 from genval.run import Run
+from genval.samplers.subjects import joint_model, with_transform
+from genval.seeded import SeededStreams
 from genval.spec import as_integer, quoted, spell_integer
 
 Integer = int | str
 
 
 def validate(
-    source: Any,
+    source: Any = None,
     dist: Any = None,
     n: Integer | None = None,
     alpha: float | str = defaults.ALPHA,
     seed: Integer | None = None,
     *,
     generator: Any = None,
+    transform: Any = None,
+    inputs: Integer | None = None,
+    across_seeds: Integer | None = None,
     bits: Integer | None = None,
     range: str | tuple[Integer, Integer] | None = None,
     format: str | None = None,
@@ -53,6 +58,10 @@ def validate(
         alpha: The chance that a sound source fails the whole run.
         seed: For sources that take one. Default 1.
         generator: The generator under a sampler (`--source`).
+        transform: A function of uniforms to test, at the ends of [0, 1) too. It takes `inputs`
+            of them, from `source` or `generator` if one is given.
+        across_seeds: Test this many consecutive seeds: their first outputs, and their streams
+            interleaved.
         stop_early: Look at each doubling, and stop at the first failure.
 
     The other arguments are the flags of `genval test` of the same name.
@@ -68,18 +77,30 @@ def validate(
     tests = load_battery(battery).select(only, skip)
     threads = defaults.job_count(jobs)
 
-    stream = open_source(source, seed=seed, generator=generator, options=options)
+    subject, driver = with_transform(source, generator, transform, inputs, dist)
+    seeded = (
+        None if across_seeds is None else SeededStreams(subject, across_seeds, seed, driver, asked)
+    )
+    stream = seeded or open_source(subject, seed=seed, generator=driver, options=options)
+    count = stream.default_count if n is None else asked
+
+    def mapping(head: Numbers) -> Mapping:
+        return _mapping(head, stream, dist, width, span)
+
+    def run_battery(values: Source) -> Examination:
+        return examine(values, mapping, tests, count, level, threads, stop_early)
+
     try:
-        count = stream.default_count if n is None else asked
-        found = examine(
-            stream,
-            lambda head: _mapping(head, stream, dist, width, span),
-            tests,
-            count,
-            level,
-            threads,
-            stop_early,
-        )
+        if seeded:
+            from genval.across_seeds import examine_seeds, explain_seeds
+
+            found = examine_seeds(seeded, run_battery, mapping, level, stop_early)
+        elif model := joint_model(stream, dist):
+            from genval.samplers.points import examine_points
+
+            found = examine_points(stream, model, count, level, battery, only, skip)
+        else:
+            found = run_battery(stream)
     finally:
         stream.close()
 
@@ -87,6 +108,9 @@ def validate(
         "n": n if asked is None else spell_integer(asked),
         "seed": stream.seed if seed is None else seed,
         "generator": generator,
+        "transform": transform,
+        "inputs": inputs,
+        "across_seeds": across_seeds,
         "dist": dist,
         "bits": width,
         "range": span and f"{span[0]}:{span[1]}",
@@ -97,7 +121,8 @@ def validate(
         "alpha": None if level == defaults.ALPHA else level,
         "stop_early": stop_early or None,
     }
-    return _run(stream, found, tests.name, level, asked, _command(source, stream.name, flags))
+    run = _run(stream, found, tests.name, level, asked, _command(source, stream.name, flags))
+    return explain_seeds(run, seeded, run_battery) if seeded else run
 
 
 def _span(text: str | tuple[Integer, Integer]) -> tuple[int, int]:
@@ -175,11 +200,13 @@ def _command(source: Any, name: str, flags: dict[str, Any]) -> str:
     """The shell command that repeats the run, or the Python call if objects took part in it."""
     given = {key: value for key, value in flags.items() if value is not None}
     plain = (str, int, float, os.PathLike)
-    if not all(isinstance(value, plain) for value in (source, *given.values())):
-        first = repr(source) if isinstance(source, str) else name
+    if not all(
+        isinstance(value, plain) for value in ("" if source is None else source, *given.values())
+    ):
+        first = repr(source) if isinstance(source, str | None) else name
         rest = [f"{k}={v!r}" if isinstance(v, plain) else f"{k}=..." for k, v in given.items()]
         return f"genval.validate({', '.join([first, *rest])})"
-    words = ["genval", "test", str(source)]
+    words = ["genval", "test", *([] if source is None else [str(source)])]
     for key, value in given.items():
         flag = {"n": "-n", "generator": "--source"}.get(key, "--" + key.replace("_", "-"))
         words += [flag] if value is True else [flag, str(value)]

@@ -12,19 +12,41 @@ EXAMPLES = [
     "genval test randu --report randu.html",
     'genval test "lcg(a=137, c=187, m=256)"',
     'genval test draws.csv --dist "norm(0, 1)"',
+    "genval test --transform my_file.py:wait --dist expon",
+    "genval test minstd_rand --across-seeds 1000",
     "./my_generator | genval test - --format u32",
 ]
 
 
 def command(
     source: Annotated[
-        str,
+        str | None,
         Argument(metavar="SOURCE", help="A name, a call, a file, - or my_file.py:name."),
-    ],
+    ] = None,
     n: flag.Count = None,
     seed: flag.Seed = None,
     generator: flag.Generator = None,
     dist: flag.Dist = None,
+    transform: Annotated[
+        str | None,
+        Option(
+            "--transform",
+            metavar="FILE.py:NAME",
+            help="Test this function of uniforms, at the ends of [0, 1) too. Needs no SOURCE.",
+        ),
+    ] = None,
+    inputs: Annotated[
+        str | None,
+        Option("--inputs", metavar="K", help="The transform takes K uniforms in one array."),
+    ] = None,
+    across_seeds: Annotated[
+        str | None,
+        Option(
+            "--across-seeds",
+            metavar="N",
+            help="Test N consecutive seeds: their first outputs, and their streams interleaved.",
+        ),
+    ] = None,
     bits: flag.Bits = None,
     span: flag.Range = None,
     format: flag.Format = None,
@@ -52,7 +74,7 @@ def command(
     from genval.validation import validate
 
     output = Output(as_json, reports, plots, plot_format, strict)
-    output.check(input_paths(source, generator, dist, battery))
+    output.check(input_paths(source, generator, dist, transform, battery))
     run = validate(
         source,
         dist,
@@ -60,6 +82,9 @@ def command(
         alpha,
         seed,
         generator=generator,
+        transform=transform,
+        inputs=inputs,
+        across_seeds=across_seeds,
         bits=bits,
         range=span,
         format=format,

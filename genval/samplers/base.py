@@ -29,11 +29,15 @@ class Sampler(Source):
 
     Attributes:
         method: How a draw is made, as a phrase: "Box-Muller".
+        joint: Whether it gives points whose law has no form that the battery can map.
+        needs_claim: Whether, having no law, it must be given one; else it is tested as uniform.
         largest_batch: The most draws to make ahead of need.
         uniforms_taken: How many uniforms it has read, those behind draws not yet given included.
     """
 
     default_count: int | None = defaults.SAMPLER_COUNT
+    joint = False
+    needs_claim = False
     largest_batch = LARGEST_BATCH
 
     def __init__(self, name: str, method: str, law: Any = None) -> None:
@@ -66,9 +70,8 @@ class Sampler(Source):
         """
         from genval.resolve import open_source
 
-        if generator is None:
-            generator = self._asked_for[0]
-            seed = self._asked_for[1] if seed is None else seed
+        generator = self._asked_for[0] if generator is None else generator
+        seed = self._asked_for[1] if seed is None else seed
         opened = open_source(defaults.GENERATOR if generator is None else generator, seed=seed)
         twin = copy.copy(self)
         twin._asked_for = (generator, seed)
@@ -92,6 +95,16 @@ class Sampler(Source):
 
             return self._attach(open_source(defaults.GENERATOR))
         return self._generator
+
+    @property
+    def uniform_levels(self) -> int:
+        """How many values each of its uniforms can take."""
+        return uniform_levels(self.generator)
+
+    @property
+    def has_own_generator(self) -> bool:
+        """Whether `on` has chosen a generator or a seed for it."""
+        return any(choice is not None for choice in self._asked_for)
 
     def restart(self) -> None:
         """Forget every draw. `on` makes shallow copies, so bind new objects here; clear none."""
@@ -118,9 +131,17 @@ class Sampler(Source):
         uniforms = self.take(rows * width)
         return uniforms[: len(uniforms) - len(uniforms) % width].reshape(-1, width)
 
+    def driving(self, part: "Sampler") -> "Sampler":
+        """A copy of another sampler that shares this one's generator."""
+        driven = part.on(self.generator)
+        if (self.generator.length or LARGEST_BATCH) < LARGEST_BATCH:
+            # Reading ahead would leave none of a few given uniforms for the other readers.
+            driven.largest_batch = 1
+        return driven
+
     def above_zero(self, uniforms: Floats) -> Floats:
         """U, with 0 moved halfway to the generator's next value, for rules with a pole at 0."""
-        return np.where(uniforms > 0, uniforms, 0.5 / uniform_levels(self.generator))
+        return np.where(uniforms > 0, uniforms, 0.5 / self.uniform_levels)
 
     def delivered(self, draws: Numbers) -> None:
         """Told of the draws that each `read` returns; for keeping what `own_results` needs."""
