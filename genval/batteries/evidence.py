@@ -75,10 +75,15 @@ def _pointwise_tail(steps: Floats, risk: float) -> float:
     return float(special.ndtr(-np.interp(math.log(risk), np.log(crossings), heights[::-1, 0])))
 
 
-def count_band(total: int, chances: ArrayLike, coverage: float = COVERAGE) -> tuple[Floats, Floats]:
-    """The least and greatest counts of cells with these chances, for all the cells at once."""
+def count_band(
+    total: int, chances: ArrayLike, coverage: float = COVERAGE, examined: int = 0
+) -> tuple[Floats, Floats]:
+    """The least and greatest counts of cells with these chances, for all the cells at once.
+
+    If they were picked from more cells, give the number `examined`.
+    """
     shares, cell = np.unique(np.asarray(chances, dtype=np.float64), return_inverse=True)
-    tail = (1 - coverage) / (2 * len(cell))
+    tail = (1 - coverage) / (2 * (examined or len(cell)))
 
     def least(shares: Floats) -> Floats:
         """The greatest k with P(count < k) <= tail."""
@@ -100,17 +105,18 @@ def counts_plot(
     counts: ArrayLike,
     chances: ArrayLike,
     total: int = 0,
+    examined: int = 0,
 ) -> Plot:
     """Counts as their excess over what is expected, in standard deviations, with a band.
 
-    Give `total` if these are only some of the cells.
+    If these cells were picked from more, give the `total` count and the number `examined`.
     """
     seen, shares = np.asarray(counts, dtype=np.float64), np.asarray(chances, dtype=np.float64)
     total = total or int(seen.sum())
     deviation = np.sqrt(total * shares * (1 - shares))
     lower, upper, excess = (
         coordinates((column - total * shares) / deviation, 4)
-        for column in (*count_band(total, shares), seen)
+        for column in (*count_band(total, shares, examined=examined), seen)
     )
     places = coordinates(np.asarray(x, dtype=np.float64))
     return Plot(
@@ -125,6 +131,13 @@ def counts_plot(
             Layer("bars", places, excess, label="seen"),
         ],
     )
+
+
+def classes_plot(
+    name: str, title: str, x_label: str, first: int, counts: ArrayLike, chances: ArrayLike
+) -> Plot:
+    """`counts_plot` for classes that are numbered from `first`."""
+    return counts_plot(name, title, x_label, first + np.arange(np.size(counts)), counts, chances)
 
 
 def uniform_plots(head: Block) -> list[Plot]:

@@ -21,7 +21,7 @@ def grid_size(levels: int, most: int) -> int:
     """
     if levels <= most:
         return levels
-    sizes = np.arange(most, max(1, 3 * most // 4), -1, dtype=np.uint64)
+    sizes = np.arange(most, max(1, (3 * most - 1) // 4), -1, dtype=np.uint64)
     divisors = sizes[np.uint64(levels - 1) % sizes == sizes - np.uint64(1)]
     return int(divisors[0]) if len(divisors) else most
 
@@ -78,8 +78,12 @@ def scores(words: Words, levels: int) -> Symbols:
 
 @kernel
 def _scale(words: Words, size: np.uint64, step: int, first: int, out: Symbols) -> None:
+    # The high word of word * size, in halves so that the loop is vectorised.
+    half, mask = np.uint64(32), np.uint64(0xFFFFFFFF)
+    size &= mask
     for i in range(len(words)):
-        out[i] = first + step * np.int64(multiply_high(words[i], size))
+        cell = ((words[i] >> half) * size + ((words[i] & mask) * size >> half)) >> half
+        out[i] = first + step * np.int64(cell)
 
 
 @kernel

@@ -81,4 +81,6 @@ def _fine_plot(fine: Counts) -> Plot:
     shown = np.arange(first, first + MAX_BARS // 2)
     title = f"Counts in {len(shown)} of {len(fine):,} cells"
     chances = np.full(len(shown), 1 / len(fine))
-    return counts_plot("fine-cells", title, "cell", shown, fine[shown], chances, int(fine.sum()))
+    return counts_plot(
+        "fine-cells", title, "cell", shown, fine[shown], chances, int(fine.sum()), len(fine)
+    )

@@ -1,0 +1,85 @@
+"""The mean and the variance."""
+
+import math
+
+import numpy as np
+
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup
+from genval.batteries.classic.sums import LaggedSums
+from genval.batteries.pvalues import binomial_two_sided, normal_two_sided, two_sided
+from genval.batteries.registry import register_test
+from genval.batteries.saddlepoint import sum_upper_tail
+from genval.block import Block
+
+_LISTED_LEVELS = 1024  # a finer source's law is integrated instead
+
+
+class _Moment:
+    def __init__(self, setup: Setup) -> None:
+        setup.require(100)
+        self.sums = LaggedSums(setup.resolution.levels)
+        self.scale = "Scaled to the unit interval"
+        if setup.claim is not None:
+            self.scale = "Mapped to the unit interval by the claimed law"
+
+    def update(self, block: Block) -> None:
+        self.sums.add(block)
+
+    def _note(self, name: str, seen: float, expected: float, error: float) -> str:
+        digits = 2 - math.floor(math.log10(error))
+        return (
+            f"{self.scale}, the {name} is {seen:.{digits}f}; "
+            f"{expected:.{digits}f} is expected, give or take {error:.{digits}f}."
+        )
+
+
+@register_test("mean", Family.UNIFORMITY)
+class Mean(_Moment):
+    """The sample mean against 1/2."""
+
+    def result(self) -> Outcome:
+        count, total, size = self.sums.count, self.sums.total, self.sums.size
+        mean = 0.5 + total / (2 * size * count)
+        error = math.sqrt((1 - size**-2) / (12 * count))
+        return Outcome(mean, mean_p_value(total, count, size), self._note("mean", mean, 0.5, error))
+
+
+@register_test("variance", Family.UNIFORMITY)
+class Variance(_Moment):
+    """The mean squared distance from 1/2 against 1/12."""
+
+    def __init__(self, setup: Setup) -> None:
+        if setup.resolution.levels == 2:
+            raise Irrelevant  # both values are equally far from the middle
+        super().__init__(setup)
+
+    def result(self) -> Outcome:
+        count, squares, size = self.sums.count, self.sums.products[0], self.sums.size
+        variance = squares / (4 * size**2 * count)
+        error = math.sqrt((1 - size**-2) * (1 - 4 * size**-2) / (180 * count))
+        note = self._note("variance about 1/2", variance, (1 - size**-2) / 12, error)
+        return Outcome(variance, variance_p_value(squares, count, size), note)
+
+
+def mean_p_value(total: int, count: int, size: int) -> float:
+    """For a sum of scores. Its tails are lighter than the normal ones, and its steps are 2."""
+    if size == 2:
+        return binomial_two_sided((total + count) // 2, count, 0.5)
+    return normal_two_sided(max(0, abs(total) - 1) / math.sqrt(count * (size**2 - 1) / 3))
+
+
+def variance_p_value(squares: int, count: int, size: int) -> float:
+    """For a sum of squared scores, which is skewed: by the saddlepoint approximation."""
+    if size <= _LISTED_LEVELS:
+        points, weights = np.arange(1 - size, size, 2) / size, np.ones(size)
+    else:
+        points, weights = np.polynomial.legendre.leggauss(48)
+    terms = points**2 - np.average(points**2, weights=weights)
+    excess = (3 * squares - count * (size**2 - 1)) / (3 * size**2)
+    half_step = (2 if size % 2 else 4) / size**2  # even squares step by 4, and odd ones by 8
+    logs, copies = np.log(weights)[None], np.array([float(count)])
+    lower, upper = (
+        sum_upper_tail(sign * terms[None], logs, copies, sign * excess - half_step)
+        for sign in (-1, 1)
+    )
+    return two_sided(lower, upper)
