@@ -1,12 +1,12 @@
-"""Raw binary words, and bits packed eight to a byte."""
+"""Raw binary words."""
 
 from typing import Any
 
 import numpy as np
 
 from genval.arrays import Numbers
-from genval.generators.files.base import ChunkedSource, FileSource
-from genval.generators.files.stream import PROBE_BYTES, ByteStream
+from genval.generators.files.base import FileSource
+from genval.generators.files.stream import ByteStream
 
 WORD_TYPES = {
     **{f"{kind}{8 * size}": f"{kind}{size}" for kind in "ui" for size in (1, 2, 4, 8)},
@@ -67,17 +67,3 @@ class RawWords(FileSource):
                 f"{self.name} ends with a partial word: {spare} trailing byte{'s' * (spare > 1)} "
                 f"of {self.dtype.itemsize}, left out. If that is unexpected, check --format.",
             )
-
-
-class PackedBits(ChunkedSource):
-    """Single bits, the most significant of each byte first, as the NIST suite packs them."""
-
-    levels = 2
-
-    def __init__(self, stream: ByteStream) -> None:
-        super().__init__(stream, "packed bits, most significant first")
-        self.length = None if stream.size is None else 8 * stream.size
-
-    def next_chunk(self) -> Numbers | None:
-        data = self.stream.read(PROBE_BYTES)
-        return np.unpackbits(np.frombuffer(data, np.uint8)).astype(np.uint64) if data else None

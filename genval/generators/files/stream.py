@@ -4,7 +4,7 @@ import os
 import stat
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,6 +12,7 @@ from genval.errors import GenvalError, describe_exception
 
 PIPE_BYTES = 2**20  # the most that Linux grants an ordinary process by default
 PROBE_BYTES = 2**16
+CHUNK_BYTES = 2**18
 
 _UNSUPPORTED = {
     b"\x28\xb5\x2f\xfd": "zstd",
@@ -58,6 +59,24 @@ class ByteStream:
         """The next `count` bytes; fewer only at the end."""
         data = bytearray(count)
         return bytes(memoryview(data)[: self.readinto(memoryview(data))])
+
+    def chunks(self, size: int = CHUNK_BYTES) -> Iterator[bytes]:
+        """The rest of the stream, `size` bytes at a time."""
+        while data := self.read(size):
+            yield data
+
+    def read_all(self, limit: int, refusal: str) -> bytes:
+        """The rest of the stream, for formats that cannot be read in pieces."""
+        data = bytearray()
+        for chunk in self.chunks(PIPE_BYTES):
+            data += chunk
+            if max(len(data), self.size or 0) > limit:
+                raise GenvalError(refusal)
+        return bytes(data)
+
+    def converted(self, chunks: Iterator[bytes]) -> "ByteStream":
+        """The stream of `chunks`, which are made from this one."""
+        return self._through(self.compression, _Joined(chunks))
 
     def close(self) -> None:
         """Release the file."""
@@ -106,7 +125,7 @@ class ByteStream:
             raise
         except Exception as error:
             # Each decompressor has exceptions of its own.
-            if self.compression:
+            if self.compression and not isinstance(self._raw, _Joined):
                 raise GenvalError(
                     f"{self.name} is a damaged or incomplete {self.compression} file "
                     f"({describe_exception(error)}): make or copy it again"
@@ -115,6 +134,24 @@ class ByteStream:
                 raise _cannot_read(self.name, error) from None
             raise
         return done
+
+
+class _Joined:
+    """An iterator of bytes as a file object."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = filter(None, chunks)
+        self._rest = memoryview(b"")
+
+    def readinto(self, target: memoryview) -> int:
+        if not self._rest:
+            self._rest = memoryview(next(self._chunks, b""))
+        count = min(len(target), len(self._rest))
+        target[:count], self._rest = self._rest[:count], self._rest[count:]
+        return count
+
+    def close(self) -> None:
+        pass
 
 
 def open_bytes(path: str) -> ByteStream:
@@ -147,7 +184,8 @@ def _measured(name: str, raw: Any, owned: bool) -> ByteStream:
     with suppress(OSError):
         status = os.fstat(raw.fileno())
         if stat.S_ISREG(status.st_mode):
-            size = status.st_size - raw.tell()
+            # Files under /proc claim to be empty.
+            size = status.st_size - raw.tell() or None
         elif stat.S_ISFIFO(status.st_mode):
             widen_pipe(raw.fileno())
     return ByteStream(name, raw, size, owned)
