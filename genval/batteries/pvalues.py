@@ -43,3 +43,8 @@ def poisson_lower(hits: int, mean: float) -> float:
 def normal_two_sided(z: float) -> float:
     """P(|Z| >= |z|)."""
     return math.erfc(abs(z) / math.sqrt(2))
+
+
+def spell_mean(mean: float) -> str:
+    """An expected count for a note: `32,768`, `4.1` or `7.6e-06`."""
+    return f"{mean:,.0f}" if mean >= 10 else f"{mean:.2g}"

@@ -36,7 +36,7 @@ def summary(verdict: Verdict, found: Examination, alpha: float, asked: int | Non
     if verdict == "pass":
         tested = sum(row.status != "skip" for row in found.results)
         return (
-            f"No fault was found by {tested} test{'s' * (tested != 1)} in {found.samples:,} values. "
+            f"{tested} test{'s' * (tested != 1)} found no fault in {found.samples:,} values. "
             f"A sound source fails such a run at most once in {1 / alpha:,.10g} times."
         )
     if found.samples < defaults.LEAST_COUNT:

@@ -1,0 +1,208 @@
+"""Is each value a sum of two earlier ones, as in lagged Fibonacci and shift-register generators?
+
+The relation is learned from the start of the sample and confirmed on values that the search never
+saw. There, the newest term is uniform whatever came before it, so a sound source satisfies any
+relation with a known chance each time, and the count is exactly binomial.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from genval.arrays import Counts, Words
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
+from genval.batteries.pvalues import binomial_upper
+from genval.batteries.registry import register_test
+from genval.batteries.views import require_digits
+from genval.block import Block
+
+LEAST_VALUES = 400
+TRAINING = 48  # the windows that a candidate must fit
+CONFIRMING = 2**14
+INDEX_BITS = 22  # the low bits of a sort key, which say whose key it is
+MAX_CANDIDATES = 2**18
+FINE_BITS = 20  # coarser values cannot spare the precision that differencing costs
+
+_INDEX = np.uint64(2**INDEX_BITS - 1)
+
+
+@dataclass(frozen=True)
+class _Term:
+    """The value `lag` steps from the anchor; `turn` is its rotation, or the bit taken from it."""
+
+    lag: int
+    turn: int = 0
+    sign: int = 1
+
+
+@register_test("lagged-sum", Family.INDEPENDENCE)
+def lagged_sum(
+    sample: Block, setup: Setup, reach: int = 2**15, rotated_reach: int = 2**11
+) -> Outcome:
+    """Three values, up to `reach` apart, whose sum or difference is always near zero.
+
+    Nearness allows for carries and for dropped low bits. Up to `rotated_reach` apart, two of the
+    three may be rotated. Second differences of fine values remove any added constant or counter.
+    """
+    within("reach", reach, 2, 2**18)
+    within("rotated_reach", rotated_reach, 0, 2**13)
+    setup.require(LEAST_VALUES)
+    resolution = sample.resolution
+    order = 2 if resolution.high_bits >= FINE_BITS else 0
+    tolerance = max(2**64 // resolution.levels, 2**INDEX_BITS) * (64 if order else 4)
+    if tolerance > 2**60:
+        raise Irrelevant
+    # About terms^2 * tolerance / 2^63 pairs match by chance, and each must be checked.
+    most_terms = int((MAX_CANDIDATES * 2**62 / tolerance) ** 0.5)
+    searches = [(min(reach, most_terms // 4), 1)]
+    if resolution.binary and rotated_reach:
+        searches.append((min(rotated_reach, most_terms // 4 // resolution.bits), resolution.bits))
+
+    searches = [(min(far, (len(sample) - 2 * TRAINING) // 5), turns) for far, turns in searches]
+    unseen = sample.part(2 * max(far for far, _ in searches) + TRAINING + order + 1)
+    for far, turns in searches:
+        training = sample.part(0, 2 * far + TRAINING + order + 1)
+        rows = np.stack([_turned(training, turn, order) for turn in range(turns)])
+        if terms := _find_sum(rows, far, tolerance):
+            series = [_turned(unseen.part(0, CONFIRMING + 2 * far), t.turn, order) for t in terms]
+            signed = [s if term.sign > 0 else -s for s, term in zip(series, terms, strict=True)]
+            hits = _near_zero(np.add.reduce(_aligned(signed, terms)), tolerance)
+            text = _spell_sum(terms)
+            return _confirmed(
+                hits, tolerance / 2**63, f"{text} modulo the range stays all but fixed"
+            )
+    return _nothing("No three values have a fixed sum or difference", searches[0][0])
+
+
+@register_test("lagged-xor", Family.INDEPENDENCE)
+def lagged_xor(sample: Block, setup: Setup, reach: int = 2**13) -> Outcome:
+    """The lowest bit and two other bits, up to `reach` values apart, with a fixed parity."""
+    within("reach", reach, 2, 2**15 - 1)
+    bits = require_digits(sample.resolution)
+    setup.require(LEAST_VALUES)
+    far = min(reach, (len(sample) - 2 * TRAINING) // 5)
+    used = 2 * far + TRAINING + 1
+    # Changes from one value to the next are as uniform as the values, and lose any constant.
+    digits = sample.digits[: used + CONFIRMING + 2 * far]
+    changes = digits[1:] ^ digits[:-1]
+    if terms := _find_parity(changes[:used], bits, far):
+        series = [changes[used:] >> np.uint64(term.turn) for term in terms]
+        hits = (np.bitwise_xor.reduce(_aligned(series, terms)) & np.uint64(1)) == 0
+        text = " xor ".join(f"bit {t.turn} of {name}" for t, name in _named(terms))
+        return _confirmed(hits, 0.5, f"{text} stays fixed")
+    return _nothing("No three bits have a fixed parity", far)
+
+
+def _turned(sample: Block, turn: int, order: int) -> Words:
+    """The values rotated left by `turn`, as fractions of 2^64, differenced `order` times."""
+    if not sample.resolution.binary:
+        return np.diff(sample.words, order)
+    bits, digits = sample.resolution.bits, sample.digits
+    if turn:
+        digits = (digits << np.uint64(turn)) | (digits >> np.uint64(bits - turn))
+    return np.diff(digits << np.uint64(64 - bits), order)
+
+
+def _near_zero(sums: Words, tolerance: int) -> np.ndarray:
+    return sums + np.uint64(tolerance) < np.uint64(2 * tolerance)
+
+
+def _find_sum(rows: Words, far: int, tolerance: int) -> list[_Term]:
+    """Two signed terms, from any row and lag, that cancel the anchor rows[0, far]."""
+    span = 2 * far + 1
+    first = rows[:, :span].ravel()
+    keys = np.concatenate([first, -first])
+    left, right = _matches(keys, np.negative(keys + rows[0, far]), tolerance)
+
+    def parts(index: Counts) -> tuple[Counts, Counts, Counts]:
+        negated, place = np.divmod(index, len(first))
+        return *np.divmod(place, span), 1 - 2 * negated
+
+    table = np.array([*parts(left), *parts(right)])
+    table = table[:, (table[1] != far) & (table[4] != far) & (table[1] != table[4])]
+    for step in range(1, TRAINING):
+        total = rows[table[0], table[1] + step] * table[2].astype(np.uint64)
+        total += rows[table[3], table[4] + step] * table[5].astype(np.uint64)
+        table = table[:, _near_zero(total + rows[0, far + step], tolerance)]
+    if not table.size:
+        return []
+    best = table[:, np.argmin(abs(table[1] - far) + abs(table[4] - far))].tolist()
+    return [_Term(0), *(_Term(at - far, turn, sign) for turn, at, sign in (best[:3], best[3:]))]
+
+
+def _find_parity(changes: Words, bits: int, far: int) -> list[_Term]:
+    """Two bits, at any lags, whose histories xor to that of bit 0 of changes[far]."""
+    span, length = 2 * far + 1, 64 - INDEX_BITS
+    histories = (changes >> np.arange(bits, dtype=np.uint64)[:, None]) << np.uint64(63)
+    known = 1
+    while known < length:
+        step = min(known, length - known)
+        histories = histories[:, :-step] | (histories[:, step:] >> np.uint64(step))
+        known += step
+    keys = histories[:, :span].ravel()
+    left, right = _matches(keys, keys ^ keys[far], 0)
+    # A bit that never changes would cancel anything with itself.
+    proper = (left != right) & (keys[left] != 0) & (keys[right] != 0) & (keys[far] != 0)
+    table = np.array([*np.divmod(left[proper], span), *np.divmod(right[proper], span)])
+    later = TRAINING - length
+    total = histories[table[0], table[1] + later] ^ histories[table[2], table[3] + later]
+    table = table[:, total == histories[0, far + later]]
+    if not table.size:
+        return []
+    best = table[:, np.argmin(abs(table[1] - far) + abs(table[3] - far))].tolist()
+    return [_Term(0), *(_Term(at - far, bit) for bit, at in (best[:2], best[2:]))]
+
+
+def _matches(keys: Words, targets: Words, tolerance: int) -> tuple[Counts, Counts]:
+    """Index pairs (i, j) where keys[i] is within about `tolerance` of targets[j]."""
+    index = np.arange(len(keys), dtype=np.uint64)
+    ordered = np.sort((keys & ~_INDEX) | index)
+    starts = np.sort(((targets - np.uint64(tolerance)) & ~_INDEX) | index)
+    floors = starts & ~_INDEX
+    width = np.uint64(2 * tolerance) + _INDEX + (_INDEX if tolerance else np.uint64(0))
+    at, which = np.searchsorted(ordered, floors), np.arange(len(starts))
+    left, right = [], []
+    # A faulty source can match everything with everything: a few matches for each will do.
+    for _ in range(16):
+        near = ordered[at % len(ordered)] - floors[which] <= width
+        at, which = at[near][:MAX_CANDIDATES], which[near][:MAX_CANDIDATES]
+        left.append(ordered[at % len(ordered)])
+        right.append(starts[which])
+        at += 1
+    return (np.concatenate(left) & _INDEX).view(np.int64), (np.concatenate(right) & _INDEX).view(
+        np.int64
+    )
+
+
+def _aligned(series: list[Words], terms: list[_Term]) -> Words:
+    """One row for each term, shifted so that a column holds one instance of the relation."""
+    offsets = [term.lag - min(term.lag for term in terms) for term in terms]
+    count = min(CONFIRMING, len(series[0]) - max(offsets))
+    return np.stack([s[offset : offset + count] for s, offset in zip(series, offsets, strict=True)])
+
+
+def _named(terms: list[_Term]) -> Iterator[tuple[_Term, str]]:
+    ordered = sorted(terms, key=lambda term: -term.lag)
+    for term in ordered:
+        back = ordered[0].lag - term.lag
+        yield term, f"x[n-{back}]" if back else "x[n]"
+
+
+def _spell_sum(terms: list[_Term]) -> str:
+    named = list(_named(terms))
+    words = []
+    for term, name in named:
+        words.append("+" if term.sign == named[0][0].sign else "-")
+        words.append(f"rotl({name}, {term.turn})" if term.turn else name)
+    return " ".join(words[1:])
+
+
+def _confirmed(hits: np.ndarray, chance: float, relation: str) -> Outcome:
+    count = int(np.count_nonzero(hits))
+    note = f"Three values are tied: {relation} in {count:,} of {len(hits):,} fresh cases."
+    return Outcome(count, binomial_upper(count, len(hits), chance), note)
+
+
+def _nothing(finding: str, far: int) -> Outcome:
+    return Outcome(0, 1.0, f"{finding} at lags up to {far:,}.")

@@ -1,0 +1,100 @@
+"""Does a stretch of the stream turn up again, however far back it first appeared?
+
+Stretches that hold at least 128 bits are fingerprinted. Only those whose opening values hash low
+enough are kept, fewer as the stream grows; a replayed stretch opens with the same values, so both
+copies are kept or neither.
+"""
+
+import math
+
+import numpy as np
+
+from genval.arrays import Counts, Words
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
+from genval.batteries.pvalues import poisson_upper
+from genval.batteries.registry import register_test
+from genval.block import Block
+from genval.jit import kernel
+
+STRETCH_BITS = 128
+OPENING = 4
+MAX_REPEAT_CHANCE = 1 / 64  # four coarser values are too few to choose stretches by
+
+
+@register_test("replays", Family.PERIOD)
+class Replays:
+    """Stretches of values that appear twice, as after a reseeding, a fork or a rewound file."""
+
+    def __init__(self, setup: Setup, kept: int = 2**18) -> None:
+        self.chance = setup.resolution.repeat_chance
+        if self.chance > MAX_REPEAT_CHANCE:
+            raise Irrelevant
+        self.length = max(OPENING, math.ceil(STRETCH_BITS / -math.log2(self.chance)))
+        self.kept = within("kept", kept, 2**12, 2**22)
+        self.store = np.empty((2 * kept, 3), dtype=np.uint64)  # opening hash, print, position
+        self.stored = self.seen = 0
+        self.thinning = 0
+        self.tail = np.empty(0, dtype=np.uint64)
+
+    def update(self, block: Block) -> None:
+        values, overlap = block.identities(), self.length - 1
+        start, self.seen = self.seen, self.seen + len(block)
+        if self.seen > self.kept << self.thinning:
+            self.thinning = ((self.seen - 1) // self.kept).bit_length()
+            rows = self.store[: self.stored]
+            rows = rows[rows[:, 0] <= self._ceiling]
+            self.store[: len(rows)], self.stored = rows, len(rows)
+        seam = np.concatenate([self.tail, values[:overlap]])
+        for piece, position in ((seam, start - len(self.tail)), (values, start)):
+            self.stored = _fingerprint(
+                piece, position, self.length, self._ceiling, self.store, self.stored
+            )
+        self.tail = np.concatenate([self.tail, values[-overlap:]])[-overlap:]
+
+    @property
+    def _ceiling(self) -> np.uint64:
+        return np.uint64((2**64 - 1) >> self.thinning)
+
+    def result(self) -> Outcome:
+        prints = np.sort(self.store[: self.stored, 1])
+        twice = int(np.count_nonzero(prints[1:] == prints[:-1]))
+        if not twice:
+            return Outcome(0, 1.0, f"None of {self.stored:,} stretches of values appears twice.")
+        # Either two stretches are truly equal by chance, or only their fingerprints are.
+        truly = self.seen**2 / 2 * self.chance**self.length
+        p_value = min(1.0, truly + poisson_upper(twice, self.stored**2 / 2 / 2**64))
+        first, again = self._earliest_replay()
+        note = (
+            f"The values from number {again + 1:,} on replay those from number {first + 1:,} on, "
+            f"{again - first:,} earlier; {twice:,} of {self.stored:,} stretches tried are replays."
+        )
+        return Outcome(twice, p_value, note)
+
+    def _earliest_replay(self) -> Counts:
+        rows = self.store[: self.stored]
+        rows = rows[np.argsort(rows[:, 1], kind="stable")]
+        equal = np.flatnonzero(rows[1:, 1] == rows[:-1, 1])
+        at = equal[np.argmin(rows[equal + 1, 2])]
+        return rows[at : at + 2, 2].astype(np.int64)
+
+
+@kernel
+def _fingerprint(
+    values: Words, position: int, length: int, ceiling: np.uint64, store: Words, stored: int
+) -> int:
+    odd = np.uint64(0xD1342543DE82EF95)
+    opening = np.uint64(0)
+    for i in range(len(values) - length + OPENING):
+        # Each value is shifted out of the hash four steps after it came in.
+        value = values[np.uint64(i)]
+        opening = (opening << np.uint64(16)) + (value ^ (value >> np.uint64(32))) * odd
+        if opening * odd <= ceiling and i >= OPENING - 1 and stored < len(store):
+            mark = np.uint64(0)
+            for j in range(i - OPENING + 1, i - OPENING + 1 + length):
+                mark = (mark ^ values[j]) * odd
+                mark = (mark ^ (mark >> np.uint64(32))) * odd
+                mark ^= mark >> np.uint64(29)
+            store[stored, 0], store[stored, 1] = opening * odd, mark
+            store[stored, 2] = position + i - OPENING + 1
+            stored += 1
+    return stored

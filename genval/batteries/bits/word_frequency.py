@@ -1,0 +1,56 @@
+"""Do all bytes and all 16-bit words turn up equally often, wherever they sit in a value?"""
+
+import numpy as np
+
+from genval.arrays import Counts, Words
+from genval.batteries.base import Family, Outcome, Setup
+from genval.batteries.chi_square import equal_cells
+from genval.batteries.pvalues import least_of
+from genval.batteries.registry import register_test
+from genval.batteries.views import Packer
+from genval.block import Block
+from genval.jit import kernel
+
+LEAST_WORDS = {8: 100, 16: 4096}
+
+
+@register_test("word-frequency", Family.BITS)
+class WordFrequency:
+    """Chi-square, in both tails, on the 8- and 16-bit words at each position."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.packer = Packer(setup.resolution, narrow_only=True)
+        setup.require(self.packer.values_for(LEAST_WORDS[8]))
+        width = self.packer.width
+        self.shifts = sorted({*range(0, width - 15, 16), width - 16})
+        self.counts = np.zeros((len(self.shifts), 2**16), dtype=np.int64)
+
+    def update(self, block: Block) -> None:
+        words = self.packer.pack(block)
+        for shift, counts in zip(self.shifts, self.counts, strict=True):
+            _count_words(words, np.uint64(shift), counts)
+
+    def result(self) -> list[Outcome]:
+        words = dict(zip(self.shifts, self.counts, strict=True))
+        octets = {}
+        for shift, counts in words.items():
+            square = counts.reshape(256, 256)
+            octets[shift], octets[shift + 8] = square.sum(axis=0), square.sum(axis=1)
+        seen = self.counts[0].sum()
+        tables = {8: octets, 16: words}
+        return [self._worst(size, tables[size]) for size in tables if seen >= LEAST_WORDS[size]]
+
+    def _worst(self, size: int, tables: dict[int, Counts]) -> Outcome:
+        fits = {shift: equal_cells(counts) for shift, counts in tables.items()}
+        shift = min(fits, key=lambda shift: fits[shift].p_value)
+        joined = "" if self.packer.width == self.packer.bits else " of the joined values"
+        worst = fits[shift].outcome(f"The counts of bits {shift} to {shift + size - 1}{joined}")
+        return Outcome(
+            worst.statistic, least_of(worst.p_value, len(fits)), worst.note, f"{size}-bit"
+        )
+
+
+@kernel
+def _count_words(words: Words, shift: np.uint64, counts: Counts) -> None:
+    for i in range(len(words)):
+        counts[(words[i] >> shift) & np.uint64(0xFFFF)] += 1

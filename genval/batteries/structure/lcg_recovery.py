@@ -1,0 +1,65 @@
+"""If the values are the whole state of an LCG, say which one."""
+
+import math
+from itertools import pairwise
+
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup
+from genval.batteries.pvalues import binomial_upper
+from genval.batteries.registry import register_test
+from genval.block import Block
+from genval.spec import spell_integer
+
+TRAINING = 40
+CONFIRMING = 1000
+LEAST_LEVELS = 16
+
+
+@register_test("lcg-recovery", Family.STRUCTURE)
+def lcg_recovery(sample: Block, setup: Setup) -> Outcome:
+    """Solves for a, c and m on 40 values, and counts their correct predictions of later ones."""
+    if sample.resolution.levels < LEAST_LEVELS or setup.claim is not None:
+        raise Irrelevant
+    head = sample.part(0, TRAINING + CONFIRMING)
+    states = (head.draws if head.draws.dtype.kind in "iu" else head.values).tolist()
+    # A state may have been shifted up to fill a word.
+    scale = math.gcd(*states[:TRAINING]) or 1
+    found = recover([state // scale for state in states[:TRAINING]])
+    if found is None:
+        return Outcome(0, 1.0, "The values are not the whole state of an LCG.", samples=len(head))
+    a, c, m = found
+    steps = list(pairwise(states[TRAINING - 1 :]))
+    hits = sum((a * (state // scale) + c) % m * scale == after for state, after in steps)
+    note = (
+        f"The LCG with a = {a}, c = {c}, m = {spell_integer(m)} predicts {hits:,} of "
+        f"{len(steps):,} unseen values; examine it with "
+        f"`genval lcg -a {a} -c {c} -m {spell_integer(m)}`."
+    )
+    p_value = binomial_upper(hits, len(steps), sample.resolution.repeat_chance)
+    return Outcome(hits, p_value, note, samples=len(head))
+
+
+def recover(states: list[int]) -> tuple[int, int, int] | None:
+    """Parameters (a, c, m) that make these states, with c = 0 where that is possible.
+
+    Differences obey d' = a d modulo m, so m divides each d'' d - d'^2.
+    """
+    differences = [after - state for state, after in pairwise(states)]
+    common = math.gcd(*differences)
+    if not common:
+        return None
+    steps = [difference // common for difference in differences]
+    modulus = math.gcd(*(d2 * steps[0] - d1 * steps[1] for d1, d2 in pairwise(steps)))
+    m = modulus * common
+    if m <= max(states) or modulus < 2:
+        return None
+    invertible = [pair for pair in pairwise(steps) if math.gcd(pair[0], modulus) == 1]
+    if not invertible:
+        return None
+    multipliers = [invertible[0][1] * pow(invertible[0][0], -1, modulus) % modulus]
+    if math.gcd(states[0], m) == 1:
+        multipliers.insert(0, states[1] * pow(states[0], -1, m) % m)
+    for a in multipliers:
+        c = (states[1] - a * states[0]) % m
+        if all((a * state + c) % m == after for state, after in pairwise(states)):
+            return a, c, m
+    return None

@@ -1,0 +1,77 @@
+"""Is some xor of nearby bits always zero?"""
+
+import math
+
+import numpy as np
+
+from genval.arrays import Words
+from genval.batteries.base import Family, Outcome, Setup, within
+from genval.batteries.registry import register_test
+from genval.batteries.views import Packer, one_bit, one_of
+from genval.block import Block
+from genval.jit import kernel
+
+SPARE_ROWS = 64  # with these, a single missing dimension already has chance 2^-64
+
+
+@register_test("matrix-rank", Family.STRUCTURE)
+def matrix_rank(sample: Block, setup: Setup, view: str = "all", columns: int = 4096) -> Outcome:
+    """The rank over GF(2) of a tall matrix of successive bits: all, or one of each value."""
+    within("columns", columns, 64, 2**14)
+    if one_of("view", view, "all", "high", "middle", "low") == "all":
+        packer = Packer(sample.resolution)
+        # Rows must start at the same bit of a value, or a relation would move from row to row.
+        per_value, unit = packer.bits, packer.bits // math.gcd(packer.bits, 64)
+    else:
+        bits, subject = one_bit(sample, view)
+        per_value, unit = 1, 1
+
+    def values_for(width: int) -> int:
+        return -(-(64 * width + SPARE_ROWS) * -(-width // unit) * unit * 64 // per_value)
+
+    setup.require(values_for(1))
+    width = max(w for w in range(1, columns // 64 + 1) if values_for(w) <= len(sample))
+    rows, used = 64 * width + SPARE_ROWS, values_for(width)
+    if view == "all":
+        words, subject = packer.pack(sample.part(0, used)), "successive bits"
+    else:
+        words = np.packbits(bits[:used].astype(np.uint8)).view(np.uint64)
+    rank = binary_rank(words.reshape(rows, -1)[:, :width].copy())
+    note = (
+        f"A {rows:,} by {64 * width:,} matrix of {subject} has rank {rank:,}; "
+        "less than its width means that some xor of the bits is always 0."
+    )
+    return Outcome(rank, rank_at_most(rank, rows, 64 * width), note, samples=used)
+
+
+def rank_at_most(rank: int, rows: int, columns: int) -> float:
+    """The chance that a random binary matrix has no greater rank than this."""
+    if rank >= min(rows, columns):
+        return 1.0
+    total = 0.0
+    for lower in range(rank, max(rank - 8, -1), -1):  # each term is under 2^-(2k) of the first
+        i = np.arange(lower)
+        factors = np.log1p(-np.exp2(i - rows)) + np.log1p(-np.exp2(i - columns))
+        factors -= np.log1p(-np.exp2(i - lower))
+        total += math.exp(factors.sum() - (rows - lower) * (columns - lower) * math.log(2))
+    return min(1.0, total)
+
+
+@kernel
+def binary_rank(matrix: Words) -> int:
+    """Gaussian elimination on rows of packed bits, in place."""
+    rows, width = matrix.shape
+    rank = 0
+    for i in range(rows):
+        pivot, word = matrix[i], 0
+        while word < width and pivot[word] == 0:
+            word += 1
+        if word == width:
+            continue
+        rank += 1
+        bit = pivot[word] & (~pivot[word] + np.uint64(1))
+        for j in range(i + 1, rows):
+            if matrix[j, word] & bit:
+                for k in range(width):
+                    matrix[np.uint64(j), np.uint64(k)] ^= pivot[np.uint64(k)]
+    return rank
