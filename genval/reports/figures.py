@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import matplotlib.style
@@ -23,16 +24,15 @@ from genval.plots import Layer, Plot
 from genval.reports import palette
 from genval.reports.wording import harmless
 
-WIDTH_INCHES = 4.8
 DPI = 200
 
+# In inches. Three to a row are drawn smaller, so that their lettering keeps its size on the page.
+_SIZES = {2: (4.8, 4.1), 3: (3.5, 3.6)}
 _STYLE = {
     "font.size": 9.5,
     "text.color": palette.INK,
-    "axes.titlesize": 10.5,
-    "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
-    "axes.titlepad": 9,
+    "figure.titlesize": 10.5,
+    "figure.titleweight": "bold",
     "axes.labelcolor": palette.MUTED,
     "axes.edgecolor": "#aab2bd",
     "axes.spines.top": False,
@@ -47,6 +47,9 @@ _STYLE = {
     "ytick.labelsize": 8.5,
     "legend.fontsize": 8.5,
     "legend.frameon": False,
+    "legend.handlelength": 1.5,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.3,
     "svg.hashsalt": "genval",
 }
 # Layers of one role differ in dash and marker too, so that a grey print tells them apart.
@@ -74,19 +77,19 @@ class PlotFigure(Figure):
         return _encode(self, "png", 110)
 
 
-def draw(plot: Plot) -> Figure:
-    """The plot as a figure of its own."""
+def draw(plot: Plot, across: int = 2) -> Figure:
+    """The plot as a figure of its own, sized to stand in a row of two or three."""
     with _own_style():
-        size = (WIDTH_INCHES, 4.5 if plot.square else 3.6)
-        figure = PlotFigure(figsize=size, layout="constrained")
+        width, height = _SIZES[across]
+        figure = PlotFigure(figsize=(width, height), layout="constrained")
         FigureCanvasAgg(figure)
         axes = figure.add_subplot()
         axes.set_xscale(plot.x_scale)
         axes.set_yscale(plot.y_scale)
-        _draw_layers(axes, plot.layers)
-        axes.set_title(_label(plot.title, 44))
-        axes.set_xlabel(_label(plot.x_label, 56))
-        axes.set_ylabel(_label(plot.y_label, 40))
+        _draw_layers(axes, plot.layers, int(15 * width))
+        figure.suptitle(_label(plot.title, int(10 * width)), x=0.012, ha="left")
+        axes.set_xlabel(_label(plot.x_label, int(11 * width)))
+        axes.set_ylabel(_label(plot.y_label, int(10.5 * height)))
         if plot.square:
             axes.set_box_aspect(1)
         _choose_ticks(axes, plot)
@@ -98,9 +101,9 @@ def image(plot: Plot, image_format: str) -> bytes:
     return _encode(draw(plot), image_format, DPI)
 
 
-def small_png(plot: Plot, dpi: int = DPI) -> bytes:
+def small_png(plot: Plot, dpi: int = DPI, across: int = 2) -> bytes:
     """The plot as a PNG of 256 colours, a third the size, to embed in a report."""
-    figure = draw(plot)
+    figure = draw(plot, across)
     figure.set_dpi(dpi)
     with _own_style():
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
@@ -153,18 +156,21 @@ def _label(text: str, width: int) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-def _draw_layers(axes: Axes, layers: list[Layer]) -> None:
+def _draw_layers(axes: Axes, layers: list[Layer], letters: int) -> None:
+    """Draw the layers, and under them a legend with lines of at most so many letters."""
     seen: Counter[tuple[str, bool]] = Counter()
     legend: dict[str, Any] = {}
     for layer in layers:
         # A layer with no label of its own continues the look of the one before it.
         kind = (layer.role, layer.mark == "band")
-        seen[kind] += bool(layer.label) and _label(layer.label, 48) not in legend
+        label = _label(layer.label, letters - 8)
+        seen[kind] += bool(label) and label not in legend
         handle = _draw_layer(axes, layer, max(seen[kind] - 1, 0))
         if layer.label and handle is not None:
-            legend.setdefault(_label(layer.label, 48), handle)
+            legend.setdefault(label, handle)
     if legend:
-        columns = max(1, min(len(legend), 66 // (max(map(len, legend)) + 7)))
+        widths = sorted((len(label) + 6 for label in legend), reverse=True)
+        columns = max(1, sum(total <= letters for total in accumulate(widths)))
         key = axes.figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns)
         for line in key.get_lines():
             line.set(markersize=4.5, alpha=1)

@@ -7,10 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from genval.plots import Plot
 from genval.reports import palette, wording
 from genval.reports.figures import DPI, small_png
-from genval.reports.outline import sections
+from genval.reports.outline import Figures, Section, sections
 from genval.run import Run
 
 # With the text, of which `outline` caps the rows, this keeps a page under 2 MB.
@@ -30,18 +29,21 @@ def fragment(run: Run) -> str:
 
 
 def _fill(template: str, run: Run, notebook: bool) -> str:
-    return (
-        _environment()
-        .get_template(template)
-        .render(run=run, sections=sections(run), images=_images(run.plots), notebook=notebook)
-    )
+    outline = sections(run)
+    page = _environment().get_template(template)
+    return page.render(run=run, sections=outline, images=_images(run, outline), notebook=notebook)
 
 
-def _images(plots: list[Plot]) -> dict[str, str]:
+def _images(run: Run, outline: list[Section]) -> dict[str, str]:
     """Each plot in base64, at the finest resolution at which all of them fit."""
+    groups = [part for section in outline for part in section.parts if isinstance(part, Figures)]
+    across = {plot.name: group.across for group in groups for plot in group.plots}
     dpi = DPI
     while True:
-        images = {plot.name: b64encode(small_png(plot, dpi)).decode() for plot in plots}
+        images = {
+            plot.name: b64encode(small_png(plot, dpi, across.get(plot.name, 2))).decode()
+            for plot in run.plots
+        }
         size = sum(map(len, images.values()))
         if size <= IMAGE_BYTES or dpi == _COARSEST_DPI:
             return images

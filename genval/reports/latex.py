@@ -24,8 +24,8 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \newcolumntype{R}[1]{>{\raggedleft\arraybackslash}p{\dimexpr#1\linewidth-2\tabcolsep}}
 \newcommand{\panel}[2]{{\setlength{\fboxsep}{9pt}%
   \colorbox{#1}{\parbox{\dimexpr\linewidth-18pt}{\raggedright#2}}}}
-\newcommand{\plot}[2]{\begin{minipage}[t]{.48\linewidth}\raggedright\vspace{0pt}%
-  \includegraphics[width=\linewidth]{#1}\par{\footnotesize\color{muted}#2\par}\end{minipage}}
+\newcommand{\plot}[3]{\begin{minipage}[t]{#1\linewidth}\raggedright\vspace{6pt}%
+  \includegraphics[width=\linewidth]{#2}\par{\footnotesize\color{muted}#3\par}\end{minipage}}
 \newcommand{\room}[1]{\par\vskip 0pt plus #1\penalty-100\vskip 0pt plus -#1\relax}"""
 _SPECIAL = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
@@ -89,9 +89,10 @@ def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
         case outline.Grid():
             yield _table(part)
         case outline.Figures():
-            for start in range(0, len(part.plots), 2):
-                pair = (_figure(plot, folder) for plot in part.plots[start : start + 2])
-                yield "\\hfill\n".join(pair) + r"\medskip"
+            for row in part.rows:
+                yield "\\hfill\n".join(_figure(plot, folder, part.across) for plot in row)
+            if part.caption:
+                yield from _blocks(outline.Text(part.caption, quiet=True), folder)
         case outline.Evidence():
             yield from map(_prose, part.paragraphs[:1])
             yield rf"{{\centering{_figure(part.plot, folder)}\par}}"
@@ -128,8 +129,9 @@ def _row(cells: list[str]) -> str:
     return " & ".join(cells) + " \\\\\n"
 
 
-def _figure(plot: Plot, folder: str) -> str:
-    return rf"\plot{{{folder}/{file_stem(plot.name)}.png}}{{{_prose(plot.caption)}}}"
+def _figure(plot: Plot, folder: str, across: int = 2) -> str:
+    path = f"{folder}/{file_stem(plot.name)}.png"
+    return rf"\plot{{{0.96 / across:.2f}}}{{{path}}}{{{_prose(plot.caption)}}}"
 
 
 def _cell(text: str) -> str:

@@ -28,7 +28,7 @@ def render(run: Run, figure_folder: str) -> str:
         blocks.append(f"## {section.title}")
         for part in section.parts:
             blocks += _blocks(part, figure_folder)
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join(block.strip() for block in blocks if block) + "\n"
 
 
 def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
@@ -43,6 +43,7 @@ def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
             yield _table(part)
         case outline.Figures():
             yield from (_figure(plot, folder) for plot in part.plots)
+            yield _prose(part.caption)
         case outline.Evidence():
             yield from map(_prose, part.paragraphs[:1])
             yield _figure(part.plot, folder)

@@ -1,7 +1,8 @@
 """What a report says and in which order. HTML, PDF, Markdown and LaTeX only set it in type."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from genval.plots import Plot
@@ -47,9 +48,16 @@ class Grid:
 
 @dataclass
 class Figures:
-    """Plots that belong side by side."""
+    """Plots in rows of `across`. If they would all say the same, they share one `caption`."""
 
     plots: list[Plot]
+    across: int = 2
+    caption: str = ""
+
+    @property
+    def rows(self) -> list[list[Plot]]:
+        """The plots of each row."""
+        return [self.plots[at : at + self.across] for at in range(0, len(self.plots), self.across)]
 
 
 @dataclass
@@ -140,8 +148,8 @@ def _results(run: Run) -> Iterator[Part]:
     yield Text(
         "A p-value is the chance that a sound source gives a result at least this extreme. Among "
         "many tests some are small by luck, so each is adjusted for the number of tests (Holm's "
-        f"method). A test fails if its adjusted p-value is at most {level}: that is the most "
-        "chance that a sound source has of failing any test at all.",
+        f"method). A test fails if its adjusted p-value is at most {level}: a sound source "
+        "then has at most that chance of failing any test at all.",
         quiet=True,
     )
 
@@ -174,14 +182,14 @@ def _score(results: list[Result]) -> list[str]:
 
 def _figures(run: Run) -> Iterator[Part]:
     others = [plot for plot in run.plots if plot.name != run.evidence]
-    rows: list[list[Plot]] = [[]]
-    for _, neighbours in groupby(others, key=lambda plot: plot.group or id(plot)):
-        group = list(neighbours)
-        # Figures stand in pairs, so a group must not start halfway along a row.
-        if len(group) > 1 and len(rows[-1]) % 2:
-            rows.append([])
-        rows[-1] += group
-    yield from (Figures(plots) for plots in rows if plots)
+    sizes = Counter(plot.group for plot in others)
+    for group, neighbours in groupby(others, lambda p: p.group if sizes[p.group] > 1 else ""):
+        plots = list(neighbours)
+        across = 3 if group and len(plots) % 3 == 0 else 2
+        if len(plots) > 1 and len({plot.caption for plot in plots}) == 1:
+            yield Figures([replace(plot, caption="") for plot in plots], across, plots[0].caption)
+        else:
+            yield Figures(plots, across)
 
 
 def _runs(runs: list[Run]) -> Iterator[Part]:

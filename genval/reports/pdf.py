@@ -23,7 +23,6 @@ from genval.run import Run
 _MARGIN = 48
 _WIDTH = A4[0] - 2 * _MARGIN
 _GUTTER = 20
-_HALF = (_WIDTH - _GUTTER) / 2
 _BODY, _SMALL, _TABLE = 9.0, 7.5, 7.8
 _REGULAR, _BOLD, _MONO = "genval-regular", "genval-bold", "genval-mono"
 _FRAME_PADDING = 6  # which ReportLab adds inside the margins
@@ -78,7 +77,7 @@ def _opening(run: Run) -> Iterator[Flowable]:
     yield _paragraph(kind, textColor=palette.MUTED, spaceAfter=4)
     yield _paragraph(_text(run.title), 18 if len(run.title) < 60 else 12, fontName=_BOLD)
     yield Spacer(0, 8)
-    summary = _paragraph(_prose(run.summary), 10)
+    summary = _paragraph(_prose(_clipped(run.summary, 1500)), 10)
     if run.verdict:
         look = palette.STATUS[run.verdict]
         word = f"{look.sign} {run.verdict.upper()}"
@@ -120,14 +119,16 @@ def _flowables(part: outline.Part) -> Iterator[Flowable]:
                 yield _paragraph(title, 9.5, fontName=_BOLD, spaceBefore=11, spaceAfter=1)
             yield _table(part)
         case outline.Figures():
-            for start in range(0, len(part.plots), 2):
-                yield _side_by_side(*map(_figure, part.plots[start : start + 2]))
+            for row in part.rows:
+                yield _side_by_side([_figure(plot, part.across) for plot in row], part.across)
+            if part.caption:
+                yield _paragraph(_prose(part.caption), _SMALL, textColor=palette.MUTED)
         case outline.Evidence():
             # A row cannot run over the page, so only so much text stands beside the figure.
             texts = part.paragraphs
             beside = sum(len("".join(texts[: end + 1])) < 1100 for end in range(len(texts)))
             words = [list(map(_body, texts[:beside]))] if beside else []
-            yield _side_by_side(*words, _figure(part.plot))
+            yield _side_by_side([*words, _figure(part.plot, 2)], 2)
             yield from map(_body, texts[beside:])
         case outline.Facts():
             rows = [
@@ -169,17 +170,26 @@ def _table(grid: outline.Grid) -> Flowable:
     return _layout(cells, [share * _WIDTH for share in shares], style, repeatRows=1)
 
 
-def _figure(plot: Plot) -> list[Flowable]:
-    image = platypus.Image(io.BytesIO(small_png(plot)), _HALF, 2 * _HALF, kind="proportional")
+def _figure(plot: Plot, across: int) -> list[Flowable]:
+    content = io.BytesIO(small_png(plot, across=across))
+    image = platypus.Image(content, _column_width(across), _WIDTH, kind="proportional")
     return [
         image,
         _paragraph(_prose(_clipped(plot.caption, 1200)), _SMALL, textColor=palette.MUTED),
     ]
 
 
-def _side_by_side(left: list[Flowable], right: list[Flowable] | None = None) -> Flowable:
-    row = [left, "", right or ""]
-    return _layout([row], [_HALF, _GUTTER, _HALF], _padding(0, 6), splitInRow=0)
+def _side_by_side(columns: list[list[Flowable]], across: int) -> Flowable:
+    if len(columns) == 1:  # a figure alone has its caption beside it
+        image, caption = columns[0]
+        columns = [[image], [Spacer(0, 70), caption]]
+    row = [cell for column in columns for cell in (column, "")][:-1]
+    widths = [_column_width(across), _GUTTER] * len(columns)
+    return _layout([row], widths[:-1], _padding(0, 6), splitInRow=0, hAlign="LEFT")
+
+
+def _column_width(across: int) -> float:
+    return (_WIDTH - (across - 1) * _GUTTER) / across
 
 
 def _panel(cells: list[Flowable], widths: list[float], edge: str, tint: str) -> Flowable:
