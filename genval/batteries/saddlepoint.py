@@ -14,6 +14,7 @@ def sum_upper_tail(values: Floats, log_chances: Floats, copies: Floats, total: f
     Row i of `values` and `log_chances` is a discrete law, of which the sum has `copies[i]` terms.
     The chances need not be normalised. For a sum on a lattice, lower `total` by half a step.
     """
+    total = float(total)  # unlike NumPy's, this overflows to infinity without a warning
     top = np.where(np.isfinite(log_chances), values, -np.inf).max(axis=1)
     if total > copies @ top:
         return 0.0

@@ -18,7 +18,7 @@ from genval.plots import Plot
 
 # How much heavier than chi-square the tail of Ljung and Box's Q is taken to be.
 # `benchmarks/classic_tails.py` prints the least value that holds in its simulations.
-LJUNG_BOX_DAMPING = 0.5
+LJUNG_BOX_DAMPING = 3.5
 MAX_LAGS = 256
 
 
@@ -122,7 +122,7 @@ def ljung_box_p_value(
     """
     q = max(0.0, math.sqrt(q) - _half_step(count, size) * math.sqrt(count)) ** 2
     excess = max(0.0, q - lags)
-    shrunk = 2 * excess / (1 + math.sqrt(1 + damping * excess * (lags - 1) / count))
+    shrunk = 2 * excess / (1 + math.sqrt(1 + damping * excess * math.sqrt(lags - 1) / count))
     return float(special.chdtrc(lags, q - excess + shrunk))
 
 
