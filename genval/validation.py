@@ -1,24 +1,31 @@
 """The main job: a source goes in, and a run with a verdict comes out."""
 
 import os
-import shlex
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from genval import defaults
 from genval.arrays import Numbers
 from genval.batteries import wording
+from genval.batteries.fit.margins import by_margin
 from genval.batteries.plan import Names, load_battery, split_names
-from genval.batteries.runner import Examination, examine
+from genval.batteries.runner import FIRST_READ, Examination, examine
 from genval.batteries.verdict import decide
 from genval.errors import GenvalError
 from genval.generators.base import ReadOptions, Source
 from genval.mapping.base import Mapping
+from genval.mapping.law_vectors import Flattened, VectorMapping
+from genval.mapping.uniform import uniform_mapping
+from genval.repeat import repeat_command
 from genval.resolve import open_source
 from genval.run import Run
 from genval.samplers.subjects import joint_model, with_transform
 from genval.seeded import SeededStreams
 from genval.spec import as_integer, quoted, spell_integer
+
+if TYPE_CHECKING:
+    from genval.laws import Law
 
 Integer = int | str
 
@@ -53,8 +60,9 @@ def validate(
     Args:
         source: A name, call or path as on the command line, an array, an iterator, a generator
             object, or a callable that takes `()`, `(n)` or `(rng, n)`.
-        dist: The claimed law. Default: a sampler's own law, otherwise uniform.
-        n: How many values to test, or "all".
+        dist: The claimed law: anything that `genval.laws.as_law` takes, or for vectors a list with
+            one for each margin. Default: a sampler's own law, otherwise uniform.
+        n: How many values or vectors to test, or "all".
         alpha: The chance that a sound source fails the whole run.
         seed: For sources that take one. Default 1.
         generator: The generator under a sampler (`--source`).
@@ -84,17 +92,27 @@ def validate(
     stream = seeded or open_source(subject, seed=seed, generator=driver, options=options)
     count = stream.default_count if n is None else asked
 
-    def mapping(head: Numbers) -> Mapping:
-        return _mapping(head, stream, dist, width, span)
+    claim = _Claim(stream, dist, width, span)
 
     def run_battery(values: Source) -> Examination:
-        return examine(values, mapping, tests, count, level, threads, stop_early)
+        claim.laws  # noqa: B018 - a misspelt law is refused before any reading
+        if values.levels is not None:
+            return examine(values, claim.mapping, tests, count, level, threads, stop_early)
+        flat = Flattened(values, min(FIRST_READ, count or FIRST_READ))
+        if flat.width == 1:
+            return examine(flat, claim.mapping, tests, count, level, threads, stop_early)
+        total = count and flat.width * (count if n else min(count, tests.head // flat.width))
+
+        def mapping(head: Numbers) -> Mapping:
+            return claim.mapping(head[: len(head) - len(head) % flat.width].reshape(-1, flat.width))
+
+        return examine(flat, mapping, by_margin(tests), total, level, threads, stop_early)
 
     try:
         if seeded:
             from genval.across_seeds import examine_seeds, explain_seeds
 
-            found = examine_seeds(seeded, run_battery, mapping, level, stop_early)
+            found = examine_seeds(seeded, run_battery, claim.mapping, level, stop_early)
         elif model := joint_model(stream, dist):
             from genval.samplers.points import examine_points
 
@@ -121,7 +139,9 @@ def validate(
         "alpha": None if level == defaults.ALPHA else level,
         "stop_early": stop_early or None,
     }
-    run = _run(stream, found, tests.name, level, asked, _command(source, stream.name, flags))
+    named = [] if source is None else [(source, stream.name)]
+    command = repeat_command("test", "validate", named, flags)
+    run = _run(stream, found, tests.name, level, asked, command)
     return explain_seeds(run, seeded, run_battery) if seeded else run
 
 
@@ -133,19 +153,53 @@ def _span(text: str | tuple[Integer, Integer]) -> tuple[int, int]:
     return low, as_integer(ends[1], "the high end of --range", least=low + 1)
 
 
-def _mapping(
-    head: Numbers, stream: Source, dist: Any, bits: int | None, span: tuple[int, int] | None
-) -> Mapping:
-    if not len(head):
-        raise GenvalError(f"{stream.name} is empty: give it some values")
-    law = stream.law if dist is None else dist
-    if law is None:
-        from genval.mapping.uniform import uniform_mapping
+@dataclass
+class _Claim:
+    """What the draws are said to be: a law, or else uniform, with `--bits` or `--range`."""
 
-        return uniform_mapping(head, stream.levels, bits, span)
-    from genval.mapping.law import law_mapping
+    stream: Source
+    dist: Any
+    bits: int | None
+    span: tuple[int, int] | None
 
-    return law_mapping(head, law)
+    @cached_property
+    def laws(self) -> "Law | list[Law] | None":
+        """One law, or one for each margin."""
+        law = self.stream.law if self.dist is None else self.dist
+        if law is None:
+            return None
+        from genval.laws import as_laws
+
+        return as_laws(law)
+
+    def mapping(self, head: Numbers) -> Mapping:
+        """The mapping for a stream that begins with `head`, which may hold vectors in rows."""
+        laws = self.laws
+        if not len(head):
+            raise GenvalError(f"{self.stream.name} is empty: give it some values")
+        if head.ndim == 2:
+            return VectorMapping(head.ravel(), head.shape[1], laws, self._margin)
+        if isinstance(laws, list) and len(laws) > 1:
+            raise GenvalError(
+                f"there are {len(laws)} laws, but {self.stream.name} gives single numbers: "
+                "give one law, or a source of vectors"
+            )
+        return self._margin(head, laws[0] if isinstance(laws, list) else laws)
+
+    def _margin(self, head: Numbers, law: "Law | None") -> Mapping:
+        levels, bits, span = self.stream.levels, self.bits, self.span
+        if law is None:
+            return uniform_mapping(head, levels, bits, span)
+        from genval.mapping.law import is_standard_uniform, law_mapping
+
+        if (levels, bits, span) != (None, None, None) and is_standard_uniform(law):
+            return uniform_mapping(head, levels, bits, span)
+        if span is not None:
+            raise GenvalError(f"{law.name} has a range of its own: leave out --range")
+        if bits is not None and bits > 64:
+            raise GenvalError(f"--bits must be from 1 to 64, not {bits}")
+        underlying = getattr(self.stream, "uniform_levels", None) if bits is None else 2**bits
+        return law_mapping(head, law, underlying)
 
 
 def _run(
@@ -156,10 +210,12 @@ def _run(
     if verdict == "pass" and cut_short:
         verdict = "inconclusive"
     read_as = f"{stream.read_as}; {found.mapping.description}"
+    dimension = found.mapping.width if isinstance(found.mapping, VectorMapping) else 1
+    draws = found.samples // dimension
     return Run(
         "test",
         stream.name,
-        wording.summary(verdict, found, alpha, asked),
+        wording.summary(verdict, found, alpha, asked and asked * dimension),
         verdict,
         command,
         warnings=[*stream.warnings, *found.mapping.warnings],
@@ -171,7 +227,7 @@ def _run(
         facts={
             "Source": stream.name,
             "Read as": read_as,
-            "Values": f"{found.samples:,}",
+            "Values": f"{found.samples:,}" + f", in {draws:,} vectors" * (dimension > 1),
             "Claimed law": found.mapping.claim_name,
             **stream.facts,
             **({} if stream.seed is None else {"Seed": str(stream.seed)}),
@@ -183,7 +239,8 @@ def _run(
             "battery": battery,
             "source": {
                 "name": stream.name,
-                "samples": found.samples,
+                "samples": draws,
+                "dimension": dimension,
                 "read_as": read_as,
                 "law": found.mapping.claim_name,
                 "levels": found.mapping.resolution.levels,
@@ -194,20 +251,3 @@ def _run(
             "looks": [asdict(look) for look in found.looks],
         },
     )
-
-
-def _command(source: Any, name: str, flags: dict[str, Any]) -> str:
-    """The shell command that repeats the run, or the Python call if objects took part in it."""
-    given = {key: value for key, value in flags.items() if value is not None}
-    plain = (str, int, float, os.PathLike)
-    if not all(
-        isinstance(value, plain) for value in ("" if source is None else source, *given.values())
-    ):
-        first = repr(source) if isinstance(source, str | None) else name
-        rest = [f"{k}={v!r}" if isinstance(v, plain) else f"{k}=..." for k, v in given.items()]
-        return f"genval.validate({', '.join([first, *rest])})"
-    words = ["genval", "test", *([] if source is None else [str(source)])]
-    for key, value in given.items():
-        flag = {"n": "-n", "generator": "--source"}.get(key, "--" + key.replace("_", "-"))
-        words += [flag] if value is True else [flag, str(value)]
-    return shlex.join(words)

@@ -1,6 +1,8 @@
 """What a claimed law offers. Every method takes a number or an array and returns an array."""
 
 import math
+import threading
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Literal
@@ -14,6 +16,7 @@ Kind = Literal["continuous", "discrete", "mixed", "unknown"]
 
 _MAGNITUDE = np.int64(2**63 - 1)
 _LARGEST = float(np.finfo(np.float64).max)
+_FOREIGN_CODE = threading.RLock()
 
 
 class Law(ABC):
@@ -82,6 +85,23 @@ class Law(ABC):
         """The values of a table or a mixed law that have probability, in order, and how much."""
         return np.empty(0), np.empty(0)
 
+    def nearest_atom(self, x: Any) -> Floats:
+        """The known atom that lies nearest to x; NaN if none is known."""
+        values = self.atoms()[0]
+        if not len(values):
+            return np.full(np.shape(x), np.nan)
+        return values[np.searchsorted(values[:-1] / 2 + values[1:] / 2, as_floats(x))]
+
+    def rounded_cdf(self, x: Floats) -> tuple[Floats, Floats]:
+        """P(Y < x) and P(Y <= x), where Y is X rounded to the nearest double."""
+        previous = self.before(x)
+        earlier, below, at = self.cdf(self.before(previous)), self.cdf(previous), self.cdf(x)
+        later = self.cdf(np.nextafter(x, np.inf))
+        atom = at - below > 100 * (below - earlier + later - at)
+        if self.kind == "discrete":
+            atom[:] = True
+        return np.where(atom, below, (below + at) / 2), np.where(atom, at, (at + later) / 2)
+
     def moments(self) -> tuple[float, float]:
         """The mean and the variance; NaN where one does not exist or is not cheaply known."""
         return math.nan, math.nan
@@ -105,6 +125,13 @@ class Law(ABC):
 def as_floats(x: Any) -> Floats:
     """A number or an array as an array of doubles."""
     return np.asarray(x, dtype=np.float64)
+
+
+def quietly(function: Callable[..., Any], *args: Any) -> Any:
+    """Call someone else's code without its warnings, and on one thread at a time."""
+    with _FOREIGN_CODE, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        return function(*args)
 
 
 def spell_number(number: Any) -> str:

@@ -1,8 +1,6 @@
 """SciPy's laws, frozen or in the newer style, behind the one interface."""
 
 import math
-import warnings
-from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -12,7 +10,7 @@ from scipy import stats
 
 from genval.arrays import Floats, Numbers
 from genval.errors import GenvalError, describe_exception
-from genval.laws.base import Law, as_floats, spell_number
+from genval.laws.base import Law, as_floats, quietly, spell_number
 from genval.laws.gamma_tails import HUGE_SHAPE, lower_gamma, upper_gamma
 from genval.laws.summed import SummedMass
 from genval.laws.tables import EqualIntegers, Table
@@ -24,6 +22,7 @@ SLOW = frozenset({
     "levy_stable", "ncf", "nct", "ncx2", "norminvgauss", "rice", "skewnorm", "studentized_range",
     "tukeylambda", "vonmises", "vonmises_line",
 })  # fmt: skip
+WIDE_VARIANCE = 1e7
 FAST_OBJECTS = frozenset({"Normal", "StandardNormal", "Uniform", "Logistic", "Binomial"})
 OTHER_NAMES = {
     "normal": "norm",
@@ -69,14 +68,24 @@ class ScipyLaw(Law):
     def logpdf(self, x: Any) -> Floats:
         return self._call("logpdf", x) if self.kind == "continuous" else super().logpdf(x)
 
+    def rounded_cdf(self, x: Floats) -> tuple[Floats, Floats]:
+        if "centred_cdf" not in self.functions:
+            return super().rounded_cdf(x)
+        # Half a step is lost beside a huge location, but not once that is taken off.
+        offset = x - self.functions["loc"]
+        down, up = self.before(x) - x, np.nextafter(x, np.inf) - x
+        return self._call("centred_cdf", offset + down / 2), self._call(
+            "centred_cdf", offset + up / 2
+        )
+
     def moments(self) -> tuple[float, float]:
-        if self.costly:
+        if self.costly and self.kind == "continuous":
             return super().moments()
-        return float(_quietly(self.functions["mean"])), float(_quietly(self.functions["variance"]))
+        return float(quietly(self.functions["mean"])), float(quietly(self.functions["variance"]))
 
     def _call(self, function: str, x: Any) -> Floats:
         try:
-            return as_floats(_quietly(self.functions[function], as_floats(x)))
+            return as_floats(quietly(self.functions[function], as_floats(x)))
         except Exception as error:
             raise GenvalError(
                 f"the {function} of {self.name} raised {describe_exception(error)}: "
@@ -114,6 +123,9 @@ class ScipyLattice(ScipyLaw):
 
     def allows(self, x: Any) -> Numbers:
         return super().allows(x) & (self._steps(x) + self.shift == x)
+
+    def nearest_atom(self, x: Any) -> Floats:
+        return np.clip(np.rint(as_floats(x) - self.shift) + self.shift, self.low, self.high)
 
     def _steps(self, x: Any) -> Floats:
         """The greatest integer k with k + shift <= x, as doubles add."""
@@ -168,7 +180,7 @@ def from_object(dist: Any) -> Law | None:
     functions = {"cdf": dist.cdf, "sf": dist.ccdf, "ppf": dist.icdf, "isf": dist.iccdf}
     functions |= {"mean": dist.mean, "variance": dist.variance, "logpdf": dist.logpdf}
     if any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__):
-        functions |= {"pmf": dist.pmf, "centre": lambda: float(_quietly(dist.mean))}
+        functions |= {"pmf": dist.pmf, "centre": lambda: float(quietly(dist.mean))}
         summed = type(dist).__name__ not in FAST_OBJECTS
         return ScipyLattice(name, dist.support(), functions, 0.0, summed)
     return ScipyLaw(name, dist.support(), functions, type(dist).__name__ not in FAST_OBJECTS)
@@ -189,11 +201,13 @@ def from_frozen(frozen: Any) -> Law:
         ends = (given["low"], given["high"], shift)
         low, high, loc = (as_integer(end, "each end of randint") for end in ends)
         return EqualIntegers(low + loc, high + loc - 1)
-    support = _quietly(frozen.support)
+    support = quietly(frozen.support)
     functions = {"mean": frozen.mean, "variance": frozen.var}
     if isinstance(family, stats.rv_continuous):
         functions |= {key: getattr(frozen, key) for key in ("cdf", "sf", "ppf", "isf")}
         functions["logpdf"] = frozen.logpdf
+        if np.any(shift):
+            functions |= {"loc": shift, "centred_cdf": family(**given).cdf}
         if built_in:
             functions |= _huge_gamma_functions(family.name, given, shift)
         costly = not built_in or family.name in SLOW or _inherits(family, stats.rv_continuous)
@@ -207,10 +221,12 @@ def from_frozen(frozen: Any) -> Law:
     else:
         # The generic moments are sums that may never end.
         functions |= {"mean": lambda: math.nan, "variance": lambda: math.nan}
-    functions["centre"] = lambda: float(_quietly(functions["mean"]))
-    return ScipyLattice(
-        name, support, functions, float(shift), _inherits(family, stats.rv_discrete)
-    )
+    functions["centre"] = lambda: float(quietly(functions["mean"]))
+    summed = _inherits(family, stats.rv_discrete)
+    law = ScipyLattice(name, support, functions, float(shift), summed)
+    # The series behind these CDFs lengthen with the spread, and so wide a law is smooth.
+    law.costly = law.whole and not summed and WIDE_VARIANCE < law.moments()[1] < math.inf
+    return law
 
 
 def _huge_gamma_functions(family: str, given: dict[str, Any], loc: Any) -> dict[str, Any]:
@@ -253,9 +269,3 @@ def _spell(value: Any) -> str:
     if np.ndim(value):
         return f"[{', '.join(map(_spell, value[:8]))}{', ...' if len(value) > 8 else ''}]"
     return spell_number(value)
-
-
-def _quietly(function: Callable[..., Any], *args: Any) -> Any:
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        return function(*args)

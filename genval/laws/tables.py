@@ -122,6 +122,10 @@ class Mixture(Law):
         values = np.unique(np.concatenate([part.atoms()[0] for part in self.parts]))
         return values, self.mass(values)
 
+    def rounded_cdf(self, x: Floats) -> tuple[Floats, Floats]:
+        below, up_to = np.tensordot(self.probs, [part.rounded_cdf(x) for part in self.parts], 1)
+        return below, up_to
+
     def moments(self) -> tuple[float, float]:
         means, variances = np.array([part.moments() for part in self.parts]).T
         mean = float(self.probs @ means)

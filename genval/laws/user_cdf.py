@@ -1,6 +1,5 @@
 """A law known only by a user's CDF."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -8,10 +7,7 @@ import numpy as np
 
 from genval.arrays import Floats
 from genval.errors import GenvalError, describe_exception
-from genval.laws.base import Law, as_floats
-
-# Numerical integration overshoots 0 and 1 by about this much.
-OVERSHOOT = 1e-6
+from genval.laws.base import Law, as_floats, quietly
 
 
 class UserCdf(Law):
@@ -27,27 +23,18 @@ class UserCdf(Law):
 
     def cdf(self, x: Any) -> Floats:
         points = as_floats(x).ravel()
-        values = self.unchecked(points)
-        wrong = ~(np.abs(values - 0.5) <= 0.5 + OVERSHOOT)
-        if wrong.any():
-            index = np.argmax(wrong)
-            raise GenvalError(
-                f"the CDF {self.name} gives {values[index]:g} at x = {points[index]:g}: "
-                "it must return P(X <= x), from 0 to 1, for every x"
-            )
-        return np.clip(values, 0, 1).reshape(np.shape(x))
+        # A formula such as 1 - exp(-x) or x^2 leaves [0, 1] outside its support.
+        return np.clip(self.unchecked(points), 0, 1).reshape(np.shape(x))
 
     def unchecked(self, points: Floats) -> Floats:
         """What the function returns. Outside the support, a formula may leave [0, 1]."""
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            try:
-                values = as_floats(self.function(points.copy()))
-                if values.shape == points.shape:
-                    return values
-            except Exception:
-                pass  # It takes one number at a time, or will raise again below.
-            return np.array([self._at(point) for point in points.tolist()])
+        try:
+            values = as_floats(quietly(self.function, points.copy()))
+            if values.shape == points.shape:
+                return values
+        except Exception:
+            pass  # It takes one number at a time, or will raise again below.
+        return quietly(lambda: np.array([self._at(point) for point in points.tolist()]))
 
     def ppf(self, u: Any) -> Floats:
         # Step outwards first: few formulas survive a call at 1e300.

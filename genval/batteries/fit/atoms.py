@@ -1,0 +1,104 @@
+"""How often each value of a discrete law, or each atom of a mixed one, occurs."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from genval.arrays import Floats
+from genval.batteries import chi_square
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, Skip
+from genval.batteries.fit.claims import REMARKABLE, amount, claim_of, pictured, value_text
+from genval.batteries.pvalues import least_of
+from genval.batteries.registry import register_test
+from genval.block import Block
+
+if TYPE_CHECKING:
+    from genval.laws.base import Law
+    from genval.mapping.law import LawMapping
+
+MOST_CELLS = 1024
+LEAST_EXPECTED = 10
+MOST_ATOMS = 2**16
+
+
+@register_test("value-counts", Family.UNIFORMITY)
+def value_counts(sample: Block, setup: Setup) -> list[Outcome]:
+    """Chi-square on the counts of a discrete law, and the exact law of the worst single count.
+
+    Sparse neighbours are pooled, and the end cells take in the whole tails.
+    """
+    claim = claim_of(setup)
+    law = claim.law
+    if not claim.discrete and not len(law.atoms()[0]):
+        raise Irrelevant
+    values = claim.valid(sample.draws)
+    if len(values) < 2:
+        raise Skip("Needs values that the law allows.")
+    tops = _tops(claim, len(values))
+    chances = np.diff(law.cdf(tops), prepend=0, append=1).clip(0, 1)
+    if len(tops):
+        chances[-1] = law.sf(tops[-1:])[0]
+    recorded = np.sort(claim.cells.edges(values)[1])
+    counts = np.diff(np.searchsorted(recorded, tops, side="right"), prepend=0, append=len(values))
+    possible = (chances > 0) | (counts > 0)
+    if np.count_nonzero(possible) < 2:
+        raise Irrelevant
+    chances = np.where(possible, np.maximum(chances, max(law.accuracy, 1e-300)), 0)
+
+    draw = "counts" if claim.discrete else "histogram"
+    evidence = pictured(claim, sample.draws, lambda picture: getattr(picture, draw)("value-counts"))
+    worst, p_value = _worst(counts[possible], chances[possible])
+    worst = int(np.flatnonzero(possible)[worst])
+    seen, expected = int(counts[worst]), len(values) * chances[worst]
+    verdict = "which is within chance" if p_value >= REMARKABLE else ""
+    verdict = verdict or f"which is too {'many' if seen > expected else 'few'}"
+    note = (
+        f"{_cell_name(law, tops, chances, worst)} {seen:,} times against {amount(expected)} "
+        f"expected, {verdict}{'; no count is further out' * (p_value >= REMARKABLE)}."
+    )
+    outcomes = [Outcome(seen, p_value, note, "worst", len(values), evidence)]
+    try:
+        fit = chi_square.unequal_cells(counts, chances, LEAST_EXPECTED)
+    except Skip:
+        return outcomes
+    subject = f"The counts of the values, in {fit.freedom + 1:,} cells,"
+    return [*outcomes, fit.outcome(subject, "", len(values), evidence)]
+
+
+def _tops(claim: "LawMapping", count: int) -> Floats:
+    """The greatest value of each cell but the last. They depend on the law alone."""
+    law, atoms = claim.law, claim.law.atoms()[0]
+    if not claim.discrete:
+        # Rounding widens an atom to the cell that it is printed in.
+        return np.unique(claim.cells.edges(atoms[:MOST_CELLS]))
+    if 0 < len(atoms) <= min(MOST_ATOMS, count) and law.mass(atoms).sum() > 1 - 1e-9:
+        return atoms[:-1]
+    cells = int(np.clip(count // (2 * LEAST_EXPECTED), 4, MOST_CELLS))
+    tail = np.geomspace(0.1 / max(count, 100), 1 / cells, 48)
+    tops = law.ppf(np.concatenate([tail, np.arange(1, cells) / cells, 1 - tail]))
+    return np.unique(tops)
+
+
+def _worst(counts: Floats, chances: Floats) -> tuple[int, float]:
+    """The cell whose count is least likely, and the p-value of so unlikely a one among them all."""
+    total = counts.sum()
+    upper = np.where(
+        counts > 0, special.betainc(np.maximum(counts, 1), total - counts + 1, chances), 1
+    )
+    lower = special.betaincc(counts + 1, np.maximum(total - counts, 1), chances)
+    tails = np.minimum(upper, np.where(counts < total, lower, 1))
+    distance = np.abs(counts - total * chances) / np.sqrt(chances)
+    worst = int(np.lexsort((-distance, tails))[0])
+    return worst, least_of(float(tails[worst]), 2 * len(counts) if len(counts) > 2 else 2)
+
+
+def _cell_name(law: "Law", tops: Floats, chances: Floats, cell: int) -> str:
+    top = tops[cell : cell + 1] if cell < len(tops) else np.array([law.high])
+    if np.isfinite(top[0]):
+        for value in (top, law.nearest_atom(top)):
+            if np.isfinite(value[0]) and abs(law.mass(value)[0] / chances[cell] - 1) < 1e-2:
+                return f"The value {value_text(value[0])} occurs"
+    above = f"above {value_text(tops[cell - 1])}" if cell else ""
+    up_to = f"up to {value_text(tops[cell])}" if cell < len(tops) else ""
+    return f"Values {' and '.join(filter(None, (above, up_to)))} occur"

@@ -1,0 +1,53 @@
+"""What the tests of fit share: the claimed law, and the wording of numbers."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from genval.arrays import Numbers
+from genval.batteries.base import Irrelevant, Setup
+from genval.plots import Plot
+
+if TYPE_CHECKING:
+    from genval.mapping.law import LawMapping
+    from genval.mapping.law_plots import Picture
+
+# A note names a fault below this p-value.
+REMARKABLE = 1e-3
+PICTURED = 2**20
+
+
+def claim_of(setup: Setup) -> "LawMapping":
+    """The mapping that holds the law. Without one, the test is left out."""
+    if setup.claim is None:
+        raise Irrelevant
+    return setup.claim
+
+
+def pictured(
+    claim: "LawMapping", draws: Numbers, draw: Callable[["Picture"], Plot]
+) -> Callable[[], Plot]:
+    """Evidence that is drawn from these draws only if it is asked for."""
+
+    def make() -> Plot:
+        from genval.mapping.law_plots import Picture
+
+        return draw(Picture(claim, draws))
+
+    return make
+
+
+def amount(count: float) -> str:
+    """An expected count: 0.0031, 26.7, 12,345."""
+    return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
+
+
+def one_in(chance: float) -> str:
+    """A small probability as "1 in 4,096"."""
+    odds = 1 / max(chance, 1e-300)
+    return f"1 in {odds:,.0f}" if odds < 1e9 else f"1 in 10^{len(f'{odds:.0f}') - 1}"
+
+
+def value_text(value: float) -> str:
+    """A draw, with the digits that a reader needs."""
+    whole = float(value).is_integer() and abs(value) < 1e17
+    return f"{int(value):,}" if whole else f"{value:.{6 if abs(value) < 1e3 else 12}g}"

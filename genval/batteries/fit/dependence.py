@@ -1,0 +1,111 @@
+"""Dependence that leaves values uncorrelated: a shared scale, and extremes that come together."""
+
+import math
+
+import numpy as np
+
+from genval.arrays import Floats, Words
+from genval.batteries.base import Family, Outcome, Setup, within
+from genval.batteries.evidence import correlogram
+from genval.batteries.fit.claims import REMARKABLE, amount, claim_of, one_in
+from genval.batteries.pvalues import binomial_two_sided, least_of, normal_two_sided
+from genval.batteries.registry import register_test
+from genval.block import Block
+from genval.plots import Plot
+
+CLUSTER_DEPTHS = (5, 8, 11, 14)
+CLUSTER_REACHES = (1, 8, 64)
+
+
+def signed(words: Words) -> Floats:
+    """2u - 1: uniform from -1 to 1."""
+    return (words ^ np.uint64(2**63)).view(np.int64) * 2.0**-63
+
+
+def folded(words: Words) -> Floats:
+    """How far out a value lies, whichever the side: uniform from -1 (the median) to 1."""
+    return 2 * np.abs(signed(words)) - 1
+
+
+def centred(scores: Floats) -> Floats:
+    """Rows of scores, less a mean that is plainly not 0: a wrong law is not dependence."""
+    means = scores.mean(axis=-1, keepdims=True)
+    return scores - np.where(3 * scores.shape[-1] * means**2 > 36, means, 0)
+
+
+@register_test("shared-scale", Family.INDEPENDENCE)
+def shared_scale(sample: Block, setup: Setup, lags: int = 16) -> Outcome:
+    """Correlates how far out each value lies with how far out later ones do.
+
+    Given their sizes, the products have independent fair signs, so that their sum over its own
+    root mean square has tails no heavier than the normal law's.
+    """
+    claim_of(setup)
+    lags = min(within("lags", lags, 1, 1000), len(sample) // 50)
+    setup.require(100)
+    sizes = centred(folded(sample.words))
+    squares = sizes * sizes
+    steps = np.arange(1, lags + 1)
+    sums = np.array([np.einsum("i,i", sizes[lag:], sizes[:-lag]) for lag in steps])
+    norms = np.array([np.einsum("i,i", squares[lag:], squares[:-lag]) for lag in steps])
+    scores = sums / np.sqrt(np.maximum(norms, 1e-300))
+    worst = int(np.argmax(np.abs(scores)))
+    p_value = least_of(normal_two_sided(scores[worst]), lags)
+    correlations = sums / max(squares.sum(), 1e-300)
+    note = f"How far out a value lies says nothing of how far out the next {lags} do."
+    if p_value < REMARKABLE:
+        later = "the next one" if not worst else f"the one {worst + 1} places later"
+        way = "far out too, as when they share a random scale" if sums[worst] > 0 else "central"
+        note = (
+            f"When a value is far out, on either side, {later} tends to be {way}: their "
+            f"magnitudes have correlation {correlations[worst]:.2g}."
+        )
+
+    def evidence() -> Plot:
+        plot = correlogram("shared-scale", steps, correlations, len(sample))
+        plot.title = "Autocorrelations of the magnitudes"
+        plot.caption = plot.caption.replace("How each", "How the distance from the median of each")
+        return plot
+
+    return Outcome(scores[worst], p_value, note, evidence=evidence)
+
+
+@register_test("tail-clusters", Family.INDEPENDENCE)
+def tail_clusters(sample: Block, setup: Setup) -> Outcome:
+    """Whether extreme values, or the events of a rare-event law, follow one another closely.
+
+    Given how many there are, their places are a random subset, in which the number of short gaps
+    varies less than a binomial count.
+    """
+    claim_of(setup)
+    setup.require(1000)
+    count, looks = len(sample), []
+    for side, words in (
+        ("lower tail", sample.words),
+        ("upper tail", ~sample.words),
+        ("tails", np.minimum(sample.words, ~sample.words)),
+    ):
+        places = np.flatnonzero(words < 1 << 64 - CLUSTER_DEPTHS[0])
+        for depth in CLUSTER_DEPTHS:
+            places = places[words[places] < 1 << 64 - depth]
+            for reach in CLUSTER_REACHES:
+                if count < 2 ** (depth + 2) or reach > 2 ** (depth - 3):
+                    continue
+                gaps = max(len(places) - 1, 0)
+                close = int(np.count_nonzero(np.diff(places) <= reach))
+                clear = np.clip(1 - len(places) / (count - np.arange(reach)), 0, 1)
+                chance = 1 - math.prod(clear.tolist())
+                p_value = binomial_two_sided(close, gaps, chance)
+                looks.append((p_value, reach, side, depth, close, gaps * chance))
+    p_value, reach, side, depth, close, expected = min(looks)
+    p_value = least_of(p_value, len(looks))
+    note = "Extreme values neither cluster nor avoid one another."
+    if p_value < REMARKABLE:
+        share = one_in(2.0 ** ((side == "tails") - depth))
+        when = "next" if reach == 1 else f"within {reach} places"
+        note = (
+            f"Extreme values {'come in clusters' if close > expected else 'avoid one another'}: "
+            f"{close:,} in the {side} (the outermost {share}) have another {when}, "
+            f"where {amount(expected)} are expected."
+        )
+    return Outcome(close, p_value, note)

@@ -1,0 +1,189 @@
+"""The ends of a law: one wild value, a tail cut short, a tail too heavy or too light."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from genval.arrays import Numbers
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, Skip
+from genval.batteries.fit.claims import (
+    PICTURED,
+    REMARKABLE,
+    amount,
+    claim_of,
+    one_in,
+    pictured,
+    value_text,
+)
+from genval.batteries.pvalues import binomial_lower, binomial_two_sided, least_of
+from genval.batteries.registry import register_test
+from genval.block import Block
+from genval.plots import Plot
+
+TAIL_DEPTHS = range(4, 25, 2)  # tails of probability 2^-4, 2^-6, ...
+
+
+@dataclass(frozen=True)
+class _End:
+    """The most extreme draw on one side: the law's probability beyond it, and from it on."""
+
+    upper: bool
+    value: float
+    position: int
+    beyond: float
+    reached: float
+
+
+class _TailTest:
+    """Keeps the first draws, to show a tail."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.claim = claim_of(setup)
+        self.count = 0
+        self._kept: list[Numbers] = []
+
+    def keep(self, block: Block) -> None:
+        if self.count < 4 * PICTURED:
+            self._kept.append(block.draws[: 4 * PICTURED - self.count])
+        self.count += len(block)
+
+    def evidence(self, name: str, upper: bool, *more: float) -> Callable[[], Plot]:
+        def make() -> Plot:
+            draws = np.concatenate([*self._kept, more] if more else self._kept)
+            return pictured(self.claim, draws, lambda picture: picture.tail(upper, name))()
+
+        return make
+
+
+class _Extremes(_TailTest):
+    """Follows the least and the greatest valid draw."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.extremes = {False: (math.inf, 0), True: (-math.inf, 0)}
+
+    def update(self, block: Block) -> None:
+        draws, candidates = block.draws, None
+        if len(draws):
+            candidates = self.claim.valid(np.array([draws.min(), draws.max()]))
+        if candidates is None or len(candidates) < 2:
+            candidates = self.claim.valid(draws)
+        for upper in (False, True) if len(candidates) else ():
+            value, sign = (candidates.max(), 1) if upper else (candidates.min(), -1)
+            if sign * value > sign * self.extremes[upper][0]:
+                self.extremes[upper] = (float(value), self.count + int(np.argmax(draws == value)))
+        self.keep(block)
+
+    def ends(self) -> list[_End]:
+        if not math.isfinite(self.extremes[True][0]):
+            raise Skip("Needs values that the law allows.")
+        ends = []
+        for upper, (value, position) in self.extremes.items():
+            measure = self.claim.cells.upper_interval if upper else self.claim.cells.interval
+            beyond, reached = (float(chance[0]) for chance in measure(np.array([value])))
+            ends.append(_End(upper, value, position, beyond, reached))
+        return ends
+
+
+@register_test("wild-value", Family.UNIFORMITY)
+class WildValue(_Extremes):
+    """The least and the greatest value, against the exact law of a sample's extremes.
+
+    One value far out fails it, among any number of sound ones.
+    """
+
+    def result(self) -> Outcome:
+        end = min(self.ends(), key=self._chance)
+        chance = self._chance(end)
+        p_value = least_of(-math.expm1(self.count * math.log1p(-min(chance, 1 - 1e-16))), 2)
+        if p_value >= REMARKABLE:
+            least, greatest = (value_text(value) for value, _ in self.extremes.values())
+            note = f"The values run from {least} to {greatest}, no further out than the law allows."
+        else:
+            note = (
+                f"Value number {end.position + 1:,} is a wild one: it is {value_text(end.value)}, "
+                f"and the law goes that far into its {'upper' if end.upper else 'lower'} tail "
+                f"less often than {one_in(chance)} draws."
+            )
+        late = [end.value] if end.position >= 4 * PICTURED else []
+        return Outcome(end.value, p_value, note, evidence=self.evidence("wild", end.upper, *late))
+
+    def _chance(self, end: _End) -> float:
+        law = self.claim.law
+        # A uniform of exactly 0 lands on an end of the support, however little the law gives that.
+        bounded = math.isfinite(law.high if end.upper else law.low) and law.kind != "discrete"
+        return max(end.reached, law.accuracy, self.claim.grain if bounded else 0.0)
+
+
+@register_test("cut-tails", Family.UNIFORMITY)
+class CutTails(_Extremes):
+    """Whether the values stop short of where the law's tails should reach, on one side or both."""
+
+    def result(self) -> Outcome:
+        lower, upper = self.ends()
+        gaps = [max(0.0, end.beyond - self.claim.grain - 1e-12) for end in (lower, upper)]
+        # The probability outside the sample's range is the second least of n uniforms.
+        tails = [binomial_lower(0, self.count, min(gap, 1.0)) for gap in gaps]
+        both = binomial_lower(1, self.count, min(sum(gaps), 1.0))
+        p_value = least_of(min(*tails, both), 3)
+        worse = upper if gaps[1] >= gaps[0] else lower
+        missing = self.count * (sum(gaps) if both < min(tails) else max(gaps))
+        if p_value >= REMARKABLE:
+            note = "The values reach as far into both tails as the law says they should."
+        elif both < min(tails):
+            note = (
+                f"The tails are cut short: no value lies below {value_text(lower.value)} or above "
+                f"{value_text(upper.value)}, where the law expects {amount(missing)}."
+            )
+        else:
+            side, way = ("upper", "above") if worse.upper else ("lower", "below")
+            note = (
+                f"The {side} tail is cut short: no value lies {way} {value_text(worse.value)}, "
+                f"where the law expects {amount(missing)}."
+            )
+        return Outcome(missing, p_value, note, evidence=self.evidence("cut-tail", worse.upper))
+
+
+@register_test("tail-weight", Family.UNIFORMITY)
+class TailWeight(_TailTest):
+    """Exact binomial counts in ever deeper tails, on each side and on both together."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        if setup.resolution.heaviest >= 1:
+            raise Irrelevant
+        self.hits = np.zeros((2, len(TAIL_DEPTHS)), dtype=np.int64)
+
+    def update(self, block: Block) -> None:
+        for side, words in enumerate((block.words, ~block.words)):
+            for column, depth in enumerate(TAIL_DEPTHS):
+                words = words[words < 1 << 64 - depth]
+                self.hits[side, column] += len(words)
+        self.keep(block)
+
+    def result(self) -> Outcome:
+        looks = []
+        for column, depth in enumerate(TAIL_DEPTHS):
+            if self.count >= 2 ** (depth - 4):
+                lower, upper = self.hits[:, column].tolist()
+                looks += [(lower, 2.0**-depth, "lower"), (upper, 2.0**-depth, "upper")]
+                looks.append((lower + upper, 2.0 ** (1 - depth), "both"))
+        hits, chance, side = min(looks, key=self._weight)
+        p_value = least_of(binomial_two_sided(hits, self.count, chance), len(looks))
+        expected = self.count * chance
+        if p_value >= REMARKABLE:
+            note = f"Both tails hold their share of the values, down to {one_in(looks[-1][1] / 2)}."
+        else:
+            subject = "The tails are" if side == "both" else f"The {side} tail is"
+            note = (
+                f"{subject} too {'heavy' if hits > expected else 'light'}: {hits:,} values lie in "
+                f"the law's outermost {one_in(chance)}, where {amount(expected)} are expected."
+            )
+        evidence = self.evidence("tail-weight", side != "lower")
+        return Outcome(hits / expected, p_value, note, evidence=evidence)
+
+    def _weight(self, look: tuple[int, float, str]) -> tuple[float, float]:
+        hits, chance, _ = look
+        return binomial_two_sided(hits, self.count, chance), -abs(hits / chance - self.count)

@@ -1,0 +1,255 @@
+"""The claim that draws follow a law: mapping them to uniform words through its CDF."""
+
+import copy
+import math
+from typing import Any
+
+import numpy as np
+
+from genval.arrays import Floats, Numbers, Words
+from genval.batteries.base import Outcome
+from genval.block import Block, Resolution
+from genval.errors import GenvalError
+from genval.laws import as_law
+from genval.laws.base import Law, spell_number
+from genval.laws.tables import EqualIntegers
+from genval.mapping.base import Mapping
+from genval.mapping.law_cache import CachedLaw
+from genval.mapping.law_cells import NEGLIGIBLE, AtomCells, Cells, RealCells
+from genval.mapping.noise import Noise
+from genval.mapping.precision import Precision, infer_precision
+from genval.mapping.uniform import uniform_mapping
+from genval.mapping.uniform_integers import IntegerMapping
+from genval.plots import Plot
+
+# A sound sampler is lumpy at the scale of its own uniforms and arithmetic. Words keep the bits
+# that lie well above that scale, and the rest are noise.
+DOUBLE_BITS = 32
+SINGLE_BITS = 16
+MARGIN_BITS = 8
+# The probability that a sound sampler may put on one value of a continuous law. It leaves room
+# for methods that lose digits, such as an arc cosine near 1.
+DOUBLE_GRAIN = 2.0**-44
+SINGLE_GRAIN = 2.0**-22
+# Decimals with cells heavier than this may have been float32 before they were printed.
+MAY_HIDE_SINGLES = 2.0**-30
+TAIL_BITS = 6
+PROBES = 512
+CHUNK = 2**16
+
+_BELOW_ONE = 1 - 2.0**-53
+
+
+class LawMapping(Mapping):
+    """Draws from any law.
+
+    Attributes:
+        law: The law; a slow one is wrapped to make it fast.
+        cells: What each recorded value stands for.
+        discrete: Whether every value is an atom.
+        integer_range: The ends, if the law is that of equally likely integers.
+        grain: The least probability that the sampler is held to resolve.
+    """
+
+    def __init__(self, head: Numbers, law: Law, source_levels: int | None = None) -> None:
+        values = head.astype(np.float64)
+        values = values[np.isfinite(values)]
+        inside = values[(values >= law.low) & (values <= law.high)]
+        values = inside if 2 * len(inside) > len(values) else values
+        ordered = np.sort(values) if len(values) else np.clip(np.zeros(1), law.low, law.high)
+        self.cells, self.description, warnings = _cells(law, values, ordered, head.dtype)
+        self.law = self.cells.law
+        self.claim_name = law.name
+        self.discrete = isinstance(self.cells, AtomCells)
+        self.integer_range = equal_integers(law)
+        self._typical = float(ordered[len(ordered) // 2])
+
+        below, up_to = self.cells.interval(np.append(_probes(ordered), _commonest(ordered)))
+        masses, precision = up_to - below, self.cells.precision
+        single = isinstance(self.cells, RealCells) and (
+            self.cells.binary.kind == "float32"
+            or (precision.printed and np.median(masses) > MAY_HIDE_SINGLES)
+        )
+        self.grain = SINGLE_GRAIN if single else DOUBLE_GRAIN
+        self._kept = SINGLE_BITS if single else DOUBLE_BITS
+        if source_levels is not None:
+            self.grain = max(self.grain, 4 / source_levels)
+            self._kept = max(4, min(self._kept, source_levels.bit_length() - 1 - MARGIN_BITS))
+        # Beyond a few bits more than the lightest cells tell apart, there is only our own noise.
+        lightest = max(float(np.quantile(masses, 0.02)), NEGLIGIBLE)
+        bits = min(self._kept, math.ceil(-math.log2(lightest)) + 3)
+        heaviest = max(float(masses.max()), float(law.atoms()[1].max(initial=0)), self.grain)
+        resolution = Resolution(2**bits, min(heaviest, 1.0) if heaviest > 2.0**-bits else 0.0)
+        super().__init__(head, resolution, self.description)
+        self.warnings += warnings
+        self._low_bits = Noise(head, "low bits")
+
+    def map(self, draws: Numbers, start: int) -> Block:
+        words = np.empty(len(draws), dtype=np.uint64)
+        for begin in range(0, len(draws), CHUNK):
+            words[begin : begin + CHUNK] = self._words(draws[begin : begin + CHUNK], start + begin)
+        return self.from_words(draws, words, start)
+
+    def reread(self, draws: Numbers, words: Words, start: int) -> Block:
+        """The block for draws that were mapped to these words before."""
+        return self.from_words(draws, words, start)
+
+    def valid(self, draws: Numbers) -> Floats:
+        """The draws that the law allows, as doubles."""
+        values = draws.astype(np.float64)
+        values = values[np.isfinite(values)]
+        return values[self.cells.allows(values)]
+
+    def plots(self, head: Block) -> list[Plot] | None:
+        from genval.mapping.law_plots import law_plots
+
+        return law_plots(self, head)
+
+    def _words(self, draws: Numbers, start: int) -> Words:
+        values = draws.astype(np.float64)
+        invalid = ~np.isfinite(values)
+        values[invalid] = self._typical
+        invalid |= ~self.cells.allows(values)
+        values[invalid] = self._typical
+        self.record_invalid(invalid, draws, start, _support(self.law))
+        below, up_to = self.cells.interval(values)
+        if invalid.any():
+            below, up_to = np.where(invalid, 0, below), np.where(invalid, 1, up_to)
+        uniforms = below + self.noise.uniforms(start, len(values)) * (up_to - below)
+        words = (np.clip(uniforms, 0, _BELOW_ONE) * 2.0**53).astype(np.int64).view(np.uint64) << 11
+        # Too few values reach the far tails for lumps to show there, so they keep more bits.
+        far = np.abs(uniforms - 0.5) > 0.5 - 2.0 ** min(-12, 4 - self._kept)
+        mask = np.full(len(words), 2 ** (64 - self._kept) - 1, dtype=np.uint64)
+        mask[far] >>= TAIL_BITS
+        return (words & ~mask) | (self._low_bits.words(start, len(words)) & mask)
+
+
+class _UniformLawMapping(LawMapping):
+    """A uniform law, whose values are equally likely cells already: all their bits are tested."""
+
+    def __init__(self, head: Numbers, law: Law, inner: Mapping, levels: int | None) -> None:
+        super().__init__(head, law, levels)
+        self.inner = inner
+        self.resolution, self.description = inner.resolution, inner.description
+        self.warnings = inner.warnings
+
+    def map(self, draws: Numbers, start: int) -> Block:
+        return self.inner.map(draws, start)
+
+    def reread(self, draws: Numbers, words: Words, start: int) -> Block:
+        # A copy, so that invalid draws are not counted twice.
+        return copy.copy(self.inner).map(draws, start)
+
+    def validity(self) -> Outcome | None:
+        return self.inner.validity()
+
+
+def law_mapping(head: Numbers, law: Any, source_levels: int | None = None) -> LawMapping:
+    """The mapping for a stream that begins with `head`.
+
+    Args:
+        law: Anything that `as_law` takes.
+        source_levels: How many values the uniforms under the sampler have, if that is declared.
+    """
+    law = as_law(law)
+    if source_levels is not None and source_levels >= 2**53:
+        source_levels = None
+    if (ends := equal_integers(law)) is not None:
+        return _UniformLawMapping(head, law, IntegerMapping(head, *ends), source_levels)
+    if is_standard_uniform(law) and source_levels is None:
+        sample = head[:CHUNK]
+        if np.mean((sample > 0) & (sample < 1)) > 0.8:
+            return _UniformLawMapping(head, law, uniform_mapping(head, None, None, (0, 1)), None)
+    return LawMapping(head, law, source_levels)
+
+
+def is_standard_uniform(law: Law) -> bool:
+    """Whether it is the uniform law on [0, 1], however that was spelled."""
+    points = np.linspace(0, 1, 61) ** 2
+    if (law.low, law.high, law.kind, law.costly) != (0, 1, "continuous", False):
+        return False
+    return bool(np.all(np.abs(law.cdf(points) - points) < 1e-15))
+
+
+def equal_integers(law: Law) -> tuple[int, int] | None:
+    """The ends, if the law makes two or more consecutive 64-bit integers equally likely."""
+    values, probs = law.atoms()
+    if isinstance(law, EqualIntegers):
+        first, last = law.first, law.last
+    elif law.whole and len(values) == law.high - law.low + 1 and np.ptp(probs) < 1e-15:
+        first, last = int(law.low), int(law.high)
+    else:
+        return None
+    fits = -(2**63) <= first < last < (2**63 if first < 0 else 2**64)
+    return (first, last) if fits else None
+
+
+def _cells(law: Law, values: Floats, ordered: Floats, dtype: Any) -> tuple[Cells, str, list[str]]:
+    """How to read the values against this law, that in a phrase, and any warnings."""
+    distinct = ordered[np.append(True, ordered[1:] > ordered[:-1])]
+    whole = bool(np.mean(distinct == np.floor(distinct)) > 0.9)
+    commonest = _commonest(ordered)
+    discrete, atoms = law.kind == "discrete", law.atoms()[0]
+    if law.kind == "unknown":
+        points = np.append(_probes(ordered, 32), commonest)
+        _check_rising(law, np.unique(points))
+        jumps = law.mass(points) > max(NEGLIGIBLE, 100 * law.accuracy)
+        jumps[jumps] = law.cdf(np.nextafter(points[jumps], np.inf)) == law.cdf(points[jumps])
+        atoms = points[jumps]
+        # A law with one heavy atom jumps at most of the draws, but at few of the distinct ones.
+        discrete = bool(jumps.any() and np.mean(law.mass(_probes(distinct, 32)) > 1e-12) > 0.6)
+        if whole and not jumps.any() and len(distinct) > 2 and abs(commonest) < 2**52:
+            law = copy.copy(law)
+            law.kind, law.whole = "discrete", True
+            cells = AtomCells(CachedLaw(law, distinct[:0]), Precision(), whole=True)
+            return cells, "integers, with the CDF read at the integers", []
+    if law.costly:
+        law = CachedLaw(law, distinct[:0] if discrete and law.kind == "unknown" else distinct)
+    if discrete and law.whole:
+        return AtomCells(law, Precision(), whole=True), "integers, randomised within each atom", []
+    if discrete:
+        precision = infer_precision(values)
+        return AtomCells(law, precision, whole=False), "values randomised within each atom", []
+
+    precision = infer_precision(values[~np.isin(values, atoms)] if len(atoms) else values)
+    if precision.printed and len(distinct) < 3:
+        # With so coarse a grid, a constant or a coin would pass for any narrow law.
+        precision = Precision("float32" if dtype == np.float32 else "double")
+    warnings = []
+    if precision.printed and whole and precision.spacing(np.array([commonest]))[0] >= 1:
+        warnings.append(
+            f"The values are whole numbers, but {law.name} is continuous, so they were taken as "
+            "rounded to the nearest: if they are counts, claim a discrete law with --dist."
+        )
+    recorded = f"to {precision}" if precision.printed else f"in {precision}"
+    recorded += " from float32" * precision.single
+    return RealCells(law, precision, _probes(ordered), commonest), f"reals {recorded}", warnings
+
+
+def _probes(ordered: Floats, count: int = PROBES) -> Floats:
+    """Evenly spaced order statistics, the extremes among them."""
+    return ordered[np.linspace(0, len(ordered) - 1, count).astype(np.intp)]
+
+
+def _commonest(ordered: Floats) -> float:
+    starts = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
+    lengths = np.diff(starts, append=len(ordered))
+    return float(ordered[starts[np.argmax(lengths)] if lengths.max() > 1 else len(ordered) // 2])
+
+
+def _check_rising(law: Law, points: Floats) -> None:
+    falls = np.diff(law.cdf(points))
+    if len(falls) and falls.min() < -1e-4:
+        start = int(np.argmin(falls))
+        raise GenvalError(
+            f"the CDF {law.name} falls between x = {points[start]:g} and {points[start + 1]:g}: "
+            "give P(X <= x), not a density or a survival function"
+        )
+
+
+def _support(law: Law) -> str:
+    if law.kind == "continuous" and np.isfinite([law.low, law.high]).any():
+        return (
+            f"the support of {law.name}, from {spell_number(law.low)} to {spell_number(law.high)}"
+        )
+    return f"the support of {law.name}"
