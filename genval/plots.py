@@ -13,8 +13,9 @@ Scale = Literal["linear", "log", "symlog"]
 class Layer:
     """One set of marks.
 
-    A `band` fills from `y` to `upper`; an `hline` reads only `y`, and a `vline` only `x`; a
-    `heatmap` has a row of `cells` for each `y` and a column for each `x` (None leaves a cell blank).
+    A `band` fills from `y` to `upper`; an `hline` reads only `y`, and a `vline` only `x`. A
+    `heatmap` has a row of `cells` for each `y` and a column for each `x` (None leaves a cell
+    blank), and its colour scale reaches at least to `upper[0]`, so that mere noise stays pale.
     The role sets the look: what was seen, what the claim predicts, a fault, or a neighbour
     shown for comparison.
     """

@@ -6,7 +6,7 @@ from typing import Any
 
 from genval.comparison.entries import Entry
 from genval.plots import Plot
-from genval.reports.wording import by_family, count, family_status, outcome
+from genval.reports.wording import by_family, count, family_status, outcome, status_of
 from genval.run import Run, Table
 from genval.spec import spell_integer
 
@@ -21,6 +21,10 @@ _PHRASES = {
     "fail": ("fails", "fail"),
     "inconclusive": ("is inconclusive", "are inconclusive"),
     "error": ("could not be tested", "could not be tested"),
+}
+_MEANINGS = {
+    "linear": "Linear: the output obeys a linear rule, which alone is harmless to most simulation.",
+    "skip": "Skip: none of the family's tests could run.",
 }
 _QQ_PLOTS = {"qq": "QQ", "qq-detrended": "Detrended QQ"}
 
@@ -41,14 +45,16 @@ def tables(entries: list[Entry]) -> Iterator[Table]:
         statuses = _family_statuses(entry)
         cells = [_cell(statuses.get(name, [])) for name in families]
         rows.append([entry.label, _cell([outcome(run) for run in entry.runs]), *cells])
-    note = "A family fails if any of its tests does; skip means that none of them could run."
+    note = "A family fails if any of its tests does."
+    shown = {status_of(cell) for row in rows for cell in row[1:]}
+    note += "".join(f" {meaning}" for status, meaning in _MEANINGS.items() if status in shown)
     if any(len(entry.runs) > 1 for entry in entries):
         note += " A fraction counts the seeds with that result."
     yield Table("Sources against test families", ["source", "verdict", *families], rows, note)
     if lcgs := [_exact_row(entry) for entry in entries if entry.exact]:
         yield Table(
             "Exact results for the LCGs",
-            ["source", "parameters", "modulus", "period", "least merit"],
+            ["source", "exact checks", "modulus", "period", "least merit"],
             lcgs,
             "The period is that from the first seed. Merit, from 0 to 1, says how evenly tuples "
             "of 2 to 8 values fill space, beside the best possible with that modulus. Parameters "

@@ -105,7 +105,7 @@ def _exact_results(source: Any, seed: int) -> dict[str, Any]:
 
     parameters = {"a": lcg.a, "c": lcg.c, "m": lcg.m}
     try:
-        found = analyze_lcg(**parameters, seed=lcg.seed, suggest=False)
+        found = analyze_lcg(lcg.a, lcg.c, lcg.m, seed=lcg.seed, suggest=False)
     except GenvalError:  # beyond the limits of exact analysis, though not of the battery
         return {**parameters, "period": None, "min_merit": None, "exact_verdict": "inconclusive"}
     exact = {"period": found.period, "min_merit": found.min_merit, "exact_verdict": found.verdict}
@@ -196,13 +196,13 @@ def _local_workers(width: int, jobs: int) -> Iterator[Submit]:
         while (task := tasks.get()) and not over.is_set():
             future, arguments = task
             try:
-                future.set_result(_trial(*arguments, jobs))
+                future.set_result(_trial(*arguments))
             except BaseException as error:
                 future.set_exception(error)
 
     def submit(*arguments: Any) -> Callable[[], Trial]:
         future: Future[Trial] = Future()
-        tasks.put((future, arguments))
+        tasks.put((future, (*arguments, jobs)))
         return future.result
 
     for _ in range(width):

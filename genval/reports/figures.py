@@ -213,7 +213,7 @@ def _draw_heatmap(axes: Axes, layer: Layer) -> None:
     cells = _finite(layer.cells)
     if not np.isfinite(cells).any():
         return
-    reach = np.nanmax(np.abs(cells)) or 1
+    reach = np.nanmax(np.abs([*cells.flat, *_finite(layer.upper)])) or 1
     signed = np.nanmin(cells) < 0
     mesh = axes.pcolormesh(
         layer.x,
@@ -245,4 +245,4 @@ def _choose_ticks(axes: Axes, plot: Plot) -> None:
             whole = len(set(values)) > 1 and bool(np.all(array == np.round(array)))
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
         else:
-            axis.get_major_locator().set_params(numticks=7)
+            axes.locator_params("x" if axis is axes.xaxis else "y", numticks=7)

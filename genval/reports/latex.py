@@ -24,9 +24,10 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \newcolumntype{R}[1]{>{\raggedleft\arraybackslash}p{\dimexpr#1\linewidth-2\tabcolsep}}
 \newcommand{\panel}[2]{{\setlength{\fboxsep}{9pt}%
   \colorbox{#1}{\parbox{\dimexpr\linewidth-18pt}{\raggedright#2}}}}
-\newcommand{\plot}[3]{\begin{minipage}[t]{#1\linewidth}\raggedright\vspace{6pt}%
-  \includegraphics[width=\linewidth]{#2}\par{\footnotesize\color{muted}#3\par}\end{minipage}}
-\newcommand{\room}[1]{\par\vskip 0pt plus #1\penalty-100\vskip 0pt plus -#1\relax}"""
+\newcommand{\column}[2]{\begin{minipage}[t]{#1\linewidth}\raggedright\vspace{6pt}#2\end{minipage}}
+\newcommand{\plot}[3]{\column{#1}{\includegraphics[width=\linewidth]{#2}\par
+  {\footnotesize\color{muted}#3\par}}}
+\newcommand{\room}[1]{\par\ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\relax\newpage\fi}"""
 _SPECIAL = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -63,7 +64,7 @@ def render(run: Run, figure_folder: str) -> str:
         *(rf"\panel{{lineartint}}{{\textbf{{Warning.}} {_prose(text)}}}" for text in run.warnings),
     ]
     for section in outline.sections(run):
-        blocks.append(rf"\room{{12em}}\section*{{{section.title}}}")
+        blocks.append(rf"\room{{16em}}\section*{{{section.title}}}")
         for part in section.parts:
             blocks += _blocks(part, figure_folder)
     return "\n\n".join([*blocks, r"\end{document}"]) + "\n"
@@ -94,9 +95,9 @@ def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
             if part.caption:
                 yield from _blocks(outline.Text(part.caption, quiet=True), folder)
         case outline.Evidence():
-            yield from map(_prose, part.paragraphs[:1])
-            yield rf"{{\centering{_figure(part.plot, folder)}\par}}"
-            yield from map(_prose, part.paragraphs[1:])
+            yield rf"{_figure(part.plot, folder)}\hfill\column{{.48}}{{{_prose(part.caption)}}}"
+            if part.findings:
+                yield from (rf"\subsection*{{{part.heading}}}", *map(_prose, part.findings))
         case outline.Facts():
             rows = [[_quiet(_text(label)), _prose(text)] for label, text in part.items.items()]
             yield _longtable("L{.2}L{.8}", "".join(map(_row, rows)))
@@ -110,13 +111,15 @@ def _table(grid: outline.Grid) -> str:
     columns = "".join(f"{side}{{{share:.4f}}}" for side, share in zip(sides, shares, strict=True))
     rows = [[_text(row[0]), *map(_cell, row[1:])] for row in grid.rows]
     for row, note in zip(rows, grid.notes, strict=False):
-        row[0] = rf"\textbf{{{row[0]}}}\newline{{\footnotesize{_quiet(_prose(note))}}}"
+        row[0] = rf"\textbf{{{row[0]}}}"
+        below = rf"\multicolumn{{{len(row)}}}{{L{{1}}}}{{\footnotesize{_quiet(_prose(note))}}}"
+        row[-1] += f" \\\\*[-2pt]\n{below}"
     header = _row([_quiet(_text(name)) for name in grid.columns])
     body = f"\\toprule\n{header}\\midrule\\endhead\n{''.join(map(_row, rows))}\\bottomrule\n"
     heading = ""
     if grid.title:
         subtitle = rf"\quad{{\normalfont\small{_quiet(grid.subtitle)}}}" if grid.subtitle else ""
-        heading = f"\\room{{8em}}\\subsection*{{{_text(grid.title)}{subtitle}}}\n"
+        heading = f"\\room{{11em}}\\subsection*{{{_text(grid.title)}{subtitle}}}\n"
     size = r"\small" if scale > 0.97 else r"\footnotesize" if scale > 0.87 else r"\scriptsize"
     return f"{heading}{{{size}\n{_longtable(columns, body)}}}"
 

@@ -45,9 +45,9 @@ def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
             yield from (_figure(plot, folder) for plot in part.plots)
             yield _prose(part.caption)
         case outline.Evidence():
-            yield from map(_prose, part.paragraphs[:1])
-            yield _figure(part.plot, folder)
-            yield from map(_prose, part.paragraphs[1:])
+            yield from (_figure(part.plot, folder), _prose(part.caption))
+            if part.findings:
+                yield from (f"### {part.heading}", *map(_prose, part.findings))
         case outline.Facts():
             yield "\n".join(f"- **{_text(k)}:** {_prose(v)}" for k, v in part.items.items())
         case outline.Command():

@@ -7,7 +7,7 @@ from genval.reports.wording import status_of
 
 # In ems. A word wider than this, such as a 128-bit number, may be broken.
 _WIDEST_WORD = 11.0
-_NOTED_COLUMN = 6.3
+_NOTED_COLUMN = 7.2
 _PADDING = 1.1
 _SIGN = 1.3
 _SMALLEST_SCALE = 0.72

@@ -11,7 +11,7 @@ from genval.run import Result, Run, Table
 
 # These keep a page small, and a PDF short, whatever the size of the run.
 MOST_ROWS = 300
-MOST_STRONGEST = 5
+MOST_STRONGEST = 3
 
 
 @dataclass
@@ -62,10 +62,12 @@ class Figures:
 
 @dataclass
 class Evidence:
-    """The worst finding beside the plot that shows it."""
+    """The plot of the worst finding, and beside it its caption and the further findings."""
 
-    paragraphs: list[str]
     plot: Plot
+    caption: str
+    findings: list[str]
+    heading: str = "Further findings"
 
 
 @dataclass
@@ -119,7 +121,7 @@ def sections(run: Run) -> list[Section]:
 def _findings(run: Run) -> Iterator[Part]:
     plot = next((plot for plot in run.plots if plot.name == run.evidence), None)
     if plot is not None:
-        yield Evidence(run.findings, plot)
+        yield Evidence(replace(plot, caption=""), plot.caption, run.findings)
     else:
         yield from map(Text, run.findings)
     if failures := wording.worst_failures(run.results):
@@ -199,9 +201,13 @@ def _runs(runs: list[Run]) -> Iterator[Part]:
     yield Grid(
         ["Source", "Verdict", "Tests failed", "Least p-value", "Adjusted"],
         [[run.title, wording.outcome(run), *_score(run.results)] for run in shown],
-        notes=[run.summary for run in shown],
+        notes=[f"{run.summary} {_data_hash(run)}".strip() for run in shown],
     )
     yield from _rows_left_out(len(runs))
+
+
+def _data_hash(run: Run) -> str:
+    return f"SHA-256 of the data: {run.facts['SHA-256']}" if "SHA-256" in run.facts else ""
 
 
 def _tests(results: list[Result]) -> Iterator[Part]:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import zip_longest
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -101,6 +102,12 @@ def _heading(section: outline.Section) -> list[Flowable]:
     ]
 
 
+def _subheading(title: str, subtitle: str = "") -> Flowable:
+    aside = _tinted(f"<font name='{_REGULAR}' size='{_SMALL}'>{subtitle}</font>", palette.MUTED)
+    markup = f"{_text(title)} &nbsp; {aside}"
+    return _paragraph(markup, 9.5, fontName=_BOLD, spaceBefore=11, spaceAfter=1)
+
+
 def _flowables(part: outline.Part) -> Iterator[Flowable]:
     match part:
         case outline.Text(quiet=True):
@@ -113,23 +120,24 @@ def _flowables(part: outline.Part) -> Iterator[Flowable]:
                 yield _paragraph(bullet, leftIndent=12, bulletFontName=_REGULAR, spaceAfter=4)
         case outline.Grid():
             if part.title:
-                aside = f"<font name='{_REGULAR}' size='{_SMALL}'>{part.subtitle}</font>"
-                title = f"{_text(part.title)} &nbsp; {_tinted(aside, palette.MUTED)}"
-                yield CondPageBreak(90)
-                yield _paragraph(title, 9.5, fontName=_BOLD, spaceBefore=11, spaceAfter=1)
+                yield from (CondPageBreak(90), _subheading(part.title, part.subtitle))
             yield _table(part)
         case outline.Figures():
             for row in part.rows:
                 yield _side_by_side([_figure(plot, part.across) for plot in row], part.across)
             if part.caption:
-                yield _paragraph(_prose(part.caption), _SMALL, textColor=palette.MUTED)
+                yield _paragraph(
+                    _prose(part.caption), _SMALL, textColor=palette.MUTED, spaceAfter=8
+                )
         case outline.Evidence():
-            # A row cannot run over the page, so only so much text stands beside the figure.
-            texts = part.paragraphs
-            beside = sum(len("".join(texts[: end + 1])) < 1100 for end in range(len(texts)))
-            words = [list(map(_body, texts[:beside]))] if beside else []
-            yield _side_by_side([*words, _figure(part.plot, 2)], 2)
-            yield from map(_body, texts[beside:])
+            # A row cannot run over the page, so long findings go under the figure, not beside it.
+            caption = [_body(_clipped(part.caption, 1200))]
+            further = (
+                [_subheading(part.heading), *map(_body, part.findings)] if part.findings else []
+            )
+            beside = len(part.caption) + sum(len(text) + 50 for text in part.findings) < 1400
+            yield _side_by_side([_figure(part.plot, 2), caption + further * beside], 2)
+            yield from further * (not beside)
         case outline.Facts():
             rows = [
                 [_paragraph(_text(k), 8, textColor=palette.MUTED), _paragraph(_prose(v), 8)]
@@ -147,27 +155,32 @@ def _table(grid: outline.Grid) -> Flowable:
     )
     size = _TABLE * scale
     sides = [TA_RIGHT if numeric else TA_LEFT for numeric in grid.numeric]
-    rows = [[_tinted(_text(_clipped(name, 120)), palette.MUTED) for name in grid.columns]]
-    rows += [[_text(row[0]), *map(_cell, row[1:])] for row in grid.rows]
+
+    def cells(markups: list[str]) -> list[Any]:
+        return [_paragraph(m, size, alignment=side) for m, side in zip(markups, sides, strict=True)]
+
+    rows = [cells([_tinted(_text(_clipped(name, 120)), palette.MUTED) for name in grid.columns])]
     style: list[tuple[Any, ...]] = [
         *_padding(size / 2, 3),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-        ("LINEBELOW", (0, 0), (-1, -1), 0.4, palette.RULE),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, palette.MUTED),
     ]
-    for index, note in enumerate(grid.notes, start=1):
-        small = f"<font size='{size - 0.7}'>{_prose(note)}</font>"
-        rows[index][0] = f"<b>{rows[index][0]}</b><br/>{_tinted(small, palette.MUTED)}"
-    for index, row in enumerate(grid.rows, start=1):
-        for column, text in enumerate(row):
-            if column and (status := wording.status_of(text)) not in ("", "pass", "skip"):
-                place = (column, index)
-                style.append(("BACKGROUND", place, place, palette.STATUS[status].tint))
-    cells = [
-        [_paragraph(text, size, alignment=side) for text, side in zip(row, sides, strict=True)]
-        for row in rows
-    ]
-    return _layout(cells, [share * _WIDTH for share in shares], style, repeatRows=1)
+    for (name, *others), note in zip_longest(grid.rows, grid.notes):
+        top = len(rows)
+        first = _text(_clipped(name, 400))
+        rows.append(cells([f"<b>{first}</b>" if grid.notes else first, *map(_cell, others)]))
+        if note:
+            below = _paragraph(_prose(_clipped(note, 3000)), size - 0.7, textColor=palette.MUTED)
+            rows.append([below, *[""] * len(others)])
+            span = (0, top + 1), (-1, top + 1)
+            style += [("SPAN", *span), ("TOPPADDING", *span, -3), ("NOSPLIT", (0, top), span[1])]
+        bottom = len(rows) - 1
+        style.append(("LINEBELOW", (0, bottom), (-1, bottom), 0.4, palette.RULE))
+        for column, status in enumerate(map(wording.status_of, others), start=1):
+            if status not in ("", "pass", "skip"):
+                area = [(0, top), (-1, bottom)] if grid.notes else [(column, top)] * 2
+                style.append(("BACKGROUND", *area, palette.STATUS[status].tint))
+    return _layout(rows, [share * _WIDTH for share in shares], style, repeatRows=1)
 
 
 def _figure(plot: Plot, across: int) -> list[Flowable]:

@@ -71,7 +71,7 @@ def statistic(value: float | None) -> str:
         return "-"
     if abs(value) < 1e7 and (abs(value) >= 1000 or value == int(value)):
         return f"{value:,.0f}"
-    return f"{value:.4g}" if 0.001 <= abs(value) < 1000 else f"{value:.2e}"
+    return f"{value:.4g}" if 1e-4 <= abs(value) < 1000 else f"{value:.2e}"
 
 
 def count(number: int, noun: str) -> str:
@@ -109,7 +109,7 @@ def family_status(results: Iterable[Result]) -> str:
 
 def tally(results: Iterable[Result]) -> str:
     """`3 failed, 12 passed, 1 skipped`."""
-    counts = Counter(result.status for result in results)
+    counts: Counter[str] = Counter(result.status for result in results)
     words = {"fail": "failed", "pass": "passed", "skip": "skipped"}
     return ", ".join(f"{n} {word}" for key, word in words.items() if (n := counts.get(key)))
 
