@@ -70,7 +70,8 @@ class Shape:
             return f"The values run too {'high' if above else 'low'}{figures * bool(agrees)}."
         if degree == 1:
             digits = 3 if abs(ratio - 1) > 0.05 else 4
-            figures = f": their variance is {ratio:.{digits}g} times the law's"agrees = known and (ratio > 1) == above
+            figures = f": their variance is {ratio:.{digits}g} times the law's"
+            agrees = known and (ratio > 1) == above
             width = "widely" if above else "narrowly"
             return f"The values are spread too {width}{figures * bool(agrees)}."
         if degree == 2:
