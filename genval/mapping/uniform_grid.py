@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from genval.arrays import Floats, Numbers, Words
+from genval.block import Resolution
 from genval.errors import GenvalError
 from genval.mapping.base import Mapping
 from genval.mapping.noise import KEY_VALUES, Noise
 from genval.mapping.precision import Precision
 from genval.mapping.uniform_reals import (
-    BINARY_DIGITS,
     UnitMapping,
+    format_levels,
     format_mapping,
     unit_precision,
 )
@@ -43,7 +44,7 @@ class _Grid:
 
     def origins(self, reals: Floats) -> tuple[Floats, Floats]:
         """The first X that would be recorded as each value, and how many would."""
-        if self.precision.kind in BINARY_DIGITS:
+        if not self.precision.printed:
             first = np.rint(reals * self.divisor - self.offset)
             error = np.abs((first + self.offset) / self.divisor - reals)
             near = error <= 2 * self.precision.spacing(reals)
@@ -72,11 +73,10 @@ class _GridMapping(UnitMapping):
         key, _ = grid.origins(np.clip(np.nan_to_num(head[:KEY_VALUES].astype(np.float64)), 0, 1))
         levels = grid.high - grid.low + 1
         super().__init__(key, levels, f"of the form {grid}")
-        if grid.precision.kind not in BINARY_DIGITS:
+        if grid.precision.printed and 10**grid.precision.digits <= levels:
             heaviest = (levels // 10**grid.precision.digits + 2) / levels
-            if 10**grid.precision.digits <= levels:
-                self.resolution = type(self.resolution)(levels, min(heaviest, 1.0))
-                self.description += f", to {grid.precision}"
+            self.resolution = Resolution(levels, min(heaviest, 1.0))
+            self.description += f", to {grid.precision}"
         self.grid = grid
         self.choice = Noise(key, "origin")
 
@@ -111,17 +111,20 @@ def grid_mapping(head: Numbers, inside: Numbers, low: int, high: int) -> Mapping
     precision = unit_precision(inside)
     if precision.kind == "float32" and levels > 2**32:
         precision = Precision()
-    binary = precision.kind in BINARY_DIGITS
-    recorded = 2 ** BINARY_DIGITS[precision.kind] if binary else 10**precision.digits
+    binary = precision.single or not precision.printed
+    recorded = format_levels(precision)
     if levels >= (recorded if binary else min(DENSE * recorded, max(recorded, FINEST_GRID))):
-        return format_mapping(head, inside, precision)
-    if high <= FINEST_GRID and (grid := _likeliest_grid(inside, low, high, precision)):
+        return format_mapping(head, precision)
+    stored = (
+        Precision("float32") if precision.single and precision.kind != "decimals" else precision
+    )
+    if high <= FINEST_GRID and (grid := _likeliest_grid(inside, low, high, stored)):
         return _GridMapping(head, grid)
     description = f"cut into {spell_integer(levels)} equal cells"
     if binary:
         return UnitMapping(head, levels, description)
     if levels >= recorded:
-        return format_mapping(head, inside, precision)
+        return format_mapping(head, precision)
     return _CoarsenedDecimals(head, levels, description, precision)
 
 
@@ -130,7 +133,7 @@ def _likeliest_grid(inside: Numbers, low: int, high: int, precision: Precision) 
     sample = inside[:FIT_SAMPLE].astype(np.float64)
     scalings = [(high + 1, 0.0), (high, 0.0), (high + 1, 0.5), (high + 1, 1.0), (high + 2, 1.0)]
     best, best_score = None, -np.inf
-    for truncated in (False,) if precision.kind in BINARY_DIGITS else (False, True):
+    for truncated in (False, True) if precision.printed else (False,):
         for divisor, offset in scalings:
             grid = _Grid(low, high, divisor, offset, precision, truncated)
             _, count = grid.origins(sample)

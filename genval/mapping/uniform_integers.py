@@ -147,7 +147,7 @@ def _padded_mapping(head: Numbers, sample: Numbers, bits: int) -> Mapping | None
 
 
 def _fills(whole: Numbers, below: int, above: int, width: int) -> bool:
-    """Whether a sample that leaves these gaps at the ends of a binary range is likely to fill it."""
+    """Whether draws over a whole binary range could well leave these gaps at its ends."""
     count, size = len(whole), 2**width
     if width >= 15:
         # A short cycle has few chances to come near the ends, however long it runs.

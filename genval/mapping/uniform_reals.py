@@ -1,5 +1,7 @@
 """Real numbers in [0, 1], on the grid of the format that they were recorded in."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from genval.arrays import Floats, Numbers, Words
@@ -9,7 +11,7 @@ from genval.mapping.diagnosis import LEAST_EVIDENCE
 from genval.mapping.noise import KEY_VALUES, Noise
 from genval.mapping.precision import MAX_DIGITS, Precision, infer_precision
 
-BINARY_DIGITS = {"double": 53, "float32": 24}
+SINGLE_DIGITS = 8  # fewer decimals do not tell all float32 values under 1 apart
 GRID_SAMPLE = 2048
 
 
@@ -33,11 +35,15 @@ class UnitMapping(Mapping):
         return np.minimum(cells, levels - 1, out=cells).view(np.uint64)
 
 
-class _PrintedFloat32(UnitMapping):
-    """Single precision that was printed with just enough digits to tell its values apart."""
+class _PrintedSingles(UnitMapping):
+    """Single precision that was printed with enough digits to tell its values apart."""
+
+    def __init__(self, head: Numbers, precision: Precision, description: str) -> None:
+        super().__init__(_singles(head[:KEY_VALUES], precision), 2**24, description)
+        self.precision = precision
 
     def cells(self, reals: Floats, start: int) -> Words:
-        return super().cells(reals.astype(np.float32).astype(np.float64), start)
+        return super().cells(_singles(reals, self.precision), start)
 
 
 class _DecimalMapping(UnitMapping):
@@ -66,54 +72,51 @@ class _DecimalMapping(UnitMapping):
 
 
 def real_mapping(head: Numbers, inside: Numbers) -> Mapping:
-    """For reals with no declared resolution. `inside` holds those of the head that lie in [0, 1]."""
+    """For reals of undeclared resolution. `inside` is the head less its values outside [0, 1]."""
     precision = unit_precision(inside)
-    mapping = format_mapping(head, inside, precision)
+    mapping = format_mapping(head, precision)
     if grid := _coarser_grid(inside, precision, mapping.resolution.levels):
         bits, form = grid
         mapping.warnings.append(
-            f"Every value has the form {form}, so they hold only {bits} bits, but they were "
-            f"tested to {precision}: if this is a {bits}-bit generator, pass --bits {bits}."
+            f"Every value has the form {form}, so they hold only {bits} bits, but all the digits "
+            f"of their format were tested: if this is a {bits}-bit generator, pass --bits {bits}."
         )
     return mapping
 
 
-def format_mapping(head: Numbers, inside: Numbers, precision: Precision) -> Mapping:
+def format_mapping(head: Numbers, precision: Precision) -> Mapping:
     """The mapping that takes every digit of the format as claimed."""
-    if precision.kind not in BINARY_DIGITS:
+    if precision.printed and not precision.single:
         return _DecimalMapping(head, precision)
-    bits = BINARY_DIGITS[precision.kind]
-    description = f"in {precision}, {bits} bits"
-    if precision.kind == "float32" and np.any(
-        inside[:GRID_SAMPLE] != _single(inside[:GRID_SAMPLE])
-    ):
-        return _PrintedFloat32(_single(head[:KEY_VALUES]), 2**bits, description)
-    return UnitMapping(head, 2**bits, description)
+    levels = format_levels(precision)
+    stored = Precision("float32") if precision.single else precision
+    description = f"in {stored}, {levels.bit_length() - 1} bits"
+    if precision.single:
+        return _PrintedSingles(head, precision, description)
+    return UnitMapping(head, levels, description)
+
+
+def format_levels(precision: Precision) -> int:
+    """How many equal cells of [0, 1) the format tells apart."""
+    if precision.single or precision.kind == "float32":
+        return 2**24
+    return 10**precision.digits if precision.printed else 2**53
 
 
 def unit_precision(inside: Numbers) -> Precision:
     """The format of values in [0, 1], which has at least one digit and no more than a double."""
     precision = infer_precision(inside)
-    if precision.kind in BINARY_DIGITS:
-        return precision
-    if not 1 <= precision.digits <= MAX_DIGITS:
+    if precision.printed and not 1 <= precision.digits <= MAX_DIGITS:
         return Precision()
-    return Precision("float32") if _printed_float32(inside, precision) else precision
+    return replace(precision, single=precision.single and precision.digits >= SINGLE_DIGITS)
 
 
-def _single(values: Numbers) -> Floats:
-    with np.errstate(over="ignore"):
-        return values.astype(np.float32).astype(np.float64)
-
-
-def _printed_float32(inside: Numbers, precision: Precision) -> bool:
-    """Whether decimals finer than float32 all spell a float32, in full or as briefly as can be."""
-    sample = np.unique(inside[:GRID_SAMPLE]).astype(np.float64)
-    if precision.digits < 8 or np.count_nonzero(sample >= 0.25) < LEAST_EVIDENCE:
-        return False
-    in_full = np.abs(sample - _single(sample)) <= 0.51 * precision.spacing(sample) + 2.0**-53
-    shortest = sample.astype(np.float32).astype(str).astype(np.float64) == sample
-    return bool(in_full.all() or shortest.all())
+def _singles(values: Numbers, precision: Precision) -> Floats:
+    """The float32 values that were printed; a multiple of 2^-24 where one would print alike."""
+    with np.errstate(all="ignore"):
+        multiples = np.rint(values * 2.0**24) / 2.0**24
+        alike = np.abs(multiples - values) <= 0.51 * precision.spacing(values)
+        return np.where(alike, multiples, values.astype(np.float32))
 
 
 def _coarser_grid(inside: Numbers, precision: Precision, levels: int) -> tuple[int, str] | None:
@@ -121,9 +124,9 @@ def _coarser_grid(inside: Numbers, precision: Precision, levels: int) -> tuple[i
     sample = inside[:GRID_SAMPLE].astype(np.float64)
     if len(sample) < LEAST_EVIDENCE or sample.min() == sample.max():
         return None
-    if precision.kind == "float32":
-        sample = _single(sample)
-    error = 0.51 * precision.spacing(sample) + 2.0**-52 * sample
+    if precision.single:
+        sample, precision = _singles(sample, precision), Precision("float32")
+    error = (0.51 if precision.printed else 1) * precision.spacing(sample) + 2.0**-52 * sample
     for bits in range(1, (levels // 2).bit_length()):
         forms = [(2**bits, 0.0, f"k / 2^{bits}")]
         if 2**bits * error.max() < 0.05 and bits > 1:
@@ -132,7 +135,7 @@ def _coarser_grid(inside: Numbers, precision: Precision, levels: int) -> tuple[i
                 (2**bits, 0.5, f"(k + 1/2) / 2^{bits}"),
             ]
         for divisor, offset, form in forms:
-            exact = precision.kind in BINARY_DIGITS and divisor == 2**bits
+            exact = not precision.printed and divisor == 2**bits
             scaled = sample * divisor - offset
             if not exact and divisor * error.max() > 0.3:
                 continue

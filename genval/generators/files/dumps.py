@@ -108,7 +108,7 @@ def _lines(text: ByteStream) -> Iterator[list[bytes]]:
         rest = data[cut:]
         if len(rest) > MAX_DUMP_LINE:
             raise GenvalError(
-                f"{text.name} has a line of over {MAX_DUMP_LINE:,} bytes, too long for an xxd dump: "
+                f"{text.name} has a line of over {MAX_DUMP_LINE:,} bytes, unlike an xxd dump: "
                 "pass --format hex for plain hex"
             )
     yield rest.splitlines()

@@ -38,10 +38,11 @@ def check_options(options: ReadOptions) -> None:
         raise GenvalError(f"--decimal must be point or comma, not {quoted(options.decimal)}")
 
 
-def ending(path: str) -> str:
-    """The file's ending without its dot, looking past that of a compressor."""
+def ending(path: str, past_compression: bool = True) -> str:
+    """The file's ending without its dot."""
     name = PurePath(path.lower())
-    return (PurePath(name.stem) if name.suffix in PACKED_ENDINGS else name).suffix[1:]
+    packed = past_compression and name.suffix in PACKED_ENDINGS
+    return (PurePath(name.stem) if packed else name).suffix[1:]
 
 
 def text_format(probe: bytes) -> str:

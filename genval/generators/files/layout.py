@@ -147,9 +147,8 @@ class _Table:
                 continue
             steps = {later - earlier for earlier, later in pairwise(numbers)}
             enough = len(numbers) >= RISING_ROWS
-            if steps == {1} and (enough or (column == 0 and numbers[0] in (0, 1))):
-                found.append(column)
-            elif column == 0 and enough and min(steps) > 0:
+            by_ones = steps == {1} and (enough or (column == 0 and numbers[0] in (0, 1)))
+            if by_ones or (column == 0 and enough and min(steps) > 0):
                 found.append(column)
         return found if len(found) < self.filled_width(start) else []
 

@@ -86,7 +86,7 @@ class Scanner:
             text, len(data), final, whole_rows, delimiter, line, self._kind, self._places
         )
         _convert(text, count, mark, dialect.base, self._places, *found, *_powers_of_ten())
-        kind, value, magnitude = (array[:count] for array in found)
+        kind, value, magnitude = self._kind[:count], self._value[:count], self._magnitude[:count]
         begin, end, lines, column = self._places[:, :count]
         return Cells(data, kind, value, magnitude, begin, end, lines, column, consumed, next_line)
 
@@ -269,7 +269,7 @@ def _decimal(text: Numbers, at: int, end: int, mark: int) -> tuple[int, Any, int
     exponent, valid = 0, 0 < end - at <= 5
     for place in range(at, end if valid else at):
         valid = valid and _ZERO <= text[place] <= _ZERO + 9
-        exponent = 10 * exponent + np.int64(text[place]) - _ZERO
+        exponent = 10 * exponent + int(text[place]) - _ZERO
     return (REAL if valid else OTHER), digits, power + sign * exponent, cut
 
 

@@ -142,7 +142,7 @@ class TextSource(ChunkedSource):
         self._count_blank_rows(cells.line[starts], dropped, wanted[starts])
         if self.layout.counter is not None:
             labels = wanted & (cells.column == self.layout.counter) & (cells.kind == OTHER)
-            for index in np.flatnonzero(labels):
+            for index in np.flatnonzero(labels).tolist():
                 if _is_summary(cells.text(index)):
                     dropped[np.searchsorted(starts, index, side="right") - 1] = True
                     self._skip("summary", 1, cells.line[index])
