@@ -145,7 +145,10 @@ def uniform_plots(head: Block) -> list[Plot]:
     if len(head) < 2:
         return []
     band = qq_band(len(head))
-    ordered = np.sort(head.words)[band.ranks] * 2.0**-64
+    leading = np.empty(len(head), dtype=np.uint32)  # enough to draw, and sorted in half the time
+    np.right_shift(head.words, np.uint64(32), out=leading, casting="unsafe")
+    leading.sort()
+    ordered = (leading[band.ranks] + 0.5) * 2.0**-32
     x = coordinates(band.expected)
     spread = " Each value is spread at random over its step." if _coarse(head) else ""
     qq = Plot(

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from genval.arrays import Words
 from genval.block import Block
-from genval.jit import kernel, multiply_high
+from genval.jit import inline, kernel, multiply_high
 
 Symbols = NDArray[np.int32]
 Counts = NDArray[np.int64]
@@ -76,20 +76,62 @@ def scores(words: Words, levels: int) -> Symbols:
     return centred
 
 
-@kernel
-def _scale(words: Words, size: np.uint64, step: int, first: int, out: Symbols) -> None:
-    # The high word of word * size, in halves so that the loop is vectorised.
+def score_sums(words: Words, levels: int) -> tuple[int, int]:
+    """The sum of the `scores`, and of their squares."""
+    size, step = np.uint64(score_levels(levels)), 2**22  # so many squares fit a word
+    sums = [_sum_powers(words[begin : begin + step], size) for begin in range(0, len(words), step)]
+    return sum(total for total, _ in sums), sum(squares for _, squares in sums)
+
+
+@inline
+def _cell(word: np.uint64, size: np.uint64) -> np.int64:
+    """The high word of word * size, worked in halves so that loops over it are vectorised."""
     half, mask = np.uint64(32), np.uint64(0xFFFFFFFF)
     size &= mask
+    return np.int64(((word >> half) * size + ((word & mask) * size >> half)) >> half)
+
+
+@kernel
+def _scale(words: Words, size: np.uint64, step: int, first: int, out: Symbols) -> None:
     for i in range(len(words)):
-        cell = ((words[i] >> half) * size + ((words[i] & mask) * size >> half)) >> half
-        out[i] = first + step * np.int64(cell)
+        out[i] = first + step * _cell(words[i], size)
+
+
+@kernel
+def _sum_powers(words: Words, size: np.uint64) -> tuple[int, int]:
+    total = squares = 0
+    for i in range(len(words)):
+        score = np.int64(np.int32(2 * _cell(words[i], size) + 1 - np.int64(size)))
+        total += score
+        squares += score * score
+    return total, squares
 
 
 @kernel
 def _count(words: Words, size: np.uint64, dimension: int, state: Counts, counts: Counts) -> None:
     cell, filled = np.uint64(state[0]), state[1]
-    for word in words:
+    done = 0
+    for word in words[: (dimension - filled) % dimension]:
+        cell, filled, done = cell * size + multiply_high(word, size), filled + 1, done + 1
+    if filled == dimension:
+        counts[cell] += 1
+        cell, filled = np.uint64(0), 0
+    # The dimensions that see the whole stream have loops of their own, which are twice as fast.
+    rest = words[done:]
+    whole = len(rest) // dimension if dimension <= 3 else 0
+    if dimension == 1:
+        for i in range(whole):
+            counts[multiply_high(rest[i], size)] += 1
+    elif dimension == 2:
+        for i in range(whole):
+            first, second = rest[np.uint64(2 * i)], rest[np.uint64(2 * i + 1)]
+            counts[multiply_high(first, size) * size + multiply_high(second, size)] += 1
+    else:
+        for i in range(whole):
+            first, second = rest[np.uint64(3 * i)], rest[np.uint64(3 * i + 1)]
+            pair = multiply_high(first, size) * size + multiply_high(second, size)
+            counts[pair * size + multiply_high(rest[np.uint64(3 * i + 2)], size)] += 1
+    for word in rest[whole * dimension :]:
         cell = cell * size + multiply_high(word, size)
         filled += 1
         if filled == dimension:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from genval.batteries.base import Family, Irrelevant, Outcome, Setup
-from genval.batteries.classic.sums import LaggedSums
+from genval.batteries.grid import score_levels, score_sums
 from genval.batteries.pvalues import binomial_two_sided, normal_two_sided, two_sided
 from genval.batteries.registry import register_test
 from genval.batteries.saddlepoint import sum_upper_tail
@@ -17,13 +17,17 @@ _LISTED_LEVELS = 1024  # a finer source's law is integrated instead
 class _Moment:
     def __init__(self, setup: Setup) -> None:
         setup.require(100)
-        self.sums = LaggedSums(setup.resolution.levels)
+        self.size = score_levels(setup.resolution.levels)
+        self.count = self.total = self.squares = 0
         self.scale = "Scaled to the unit interval"
         if setup.claim is not None:
             self.scale = "Mapped to the unit interval by the claimed law"
 
     def update(self, block: Block) -> None:
-        self.sums.add(block)
+        total, squares = score_sums(block.words, self.size)
+        self.count += len(block)
+        self.total += total
+        self.squares += squares
 
     def _note(self, name: str, seen: float, expected: float, error: float) -> str:
         digits = 2 - math.floor(math.log10(error))
@@ -38,7 +42,7 @@ class Mean(_Moment):
     """The sample mean against 1/2."""
 
     def result(self) -> Outcome:
-        count, total, size = self.sums.count, self.sums.total, self.sums.size
+        count, total, size = self.count, self.total, self.size
         mean = 0.5 + total / (2 * size * count)
         error = math.sqrt((1 - size**-2) / (12 * count))
         return Outcome(mean, mean_p_value(total, count, size), self._note("mean", mean, 0.5, error))
@@ -54,7 +58,7 @@ class Variance(_Moment):
         super().__init__(setup)
 
     def result(self) -> Outcome:
-        count, squares, size = self.sums.count, self.sums.products[0], self.sums.size
+        count, squares, size = self.count, self.squares, self.size
         variance = squares / (4 * size**2 * count)
         error = math.sqrt((1 - size**-2) * (1 - 4 * size**-2) / (180 * count))
         note = self._note("variance about 1/2", variance, (1 - size**-2) / 12, error)

@@ -26,6 +26,7 @@ BASE = 0xD1342543DE82EF95
 COLLISION = 2.0**-52  # allowed for two different stretches that share a 64-bit hash
 CERTAIN, SUSPECT = 1e-6, 1e-3  # these p-values set the wording, not the verdict
 LONGEST_DRAWN = 1000
+_POWERS = np.array([pow(BASE, k, 2**64) for k in range(256, -1, -1)], dtype=np.uint64)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Period:
                 self.anchors[: ANCHORS // 2 + 1] = self.anchors[::2].copy()
                 self.stride *= 2
             part = values[: ANCHORS * self.stride - self.seen]
-            _hash(part, self.seen, self.stride, self.hash, self.anchors)
+            _hash(part, self.seen, self.stride, self.hash, self.anchors, _POWERS)
             self.seen += len(part)
             values = values[len(part) :]
 
@@ -83,7 +84,7 @@ class Period:
         size = max(self.kept, 8 * self.stride)
         recent = np.concatenate([part[-size:] for part in self.latest])[-size:]
         hashes = np.zeros(len(recent) + 1, dtype=np.uint64)
-        _hash(recent, 0, 1, np.zeros(1, dtype=np.uint64), hashes)
+        _hash(recent, 0, 1, np.zeros(1, dtype=np.uint64), hashes, _POWERS)
         # The last value is also left out, since a file is often cut off in the middle of one.
         repeats = [self._longest(hashes, 0), self._longest(hashes, 1), self._wrapped(recent)]
         best = min(repeats, key=lambda repeat: repeat.log_chance)
@@ -161,6 +162,13 @@ class _Search:
         earlier = _stretches(self.anchors, anchors, strides, strides * self.stride)
         length = strides * self.stride
         later = _stretches(self.hashes, self.ends - self.offset, length, length)
+        # Their leading bits rule out nearly every anchor, far faster than a search would.
+        leading = np.zeros(2**16, dtype=bool)
+        leading[later >> np.uint64(48)] = True
+        possible = np.flatnonzero(leading[(earlier >> np.uint64(48)).view(np.int64)])
+        if not len(possible):
+            return None
+        anchors, earlier = anchors[possible], earlier[possible]
         known, first = np.unique(later, return_index=True)
         index = np.minimum(np.searchsorted(known, earlier), len(known) - 1)
         hit, ends = known[index] == earlier, self.ends[first[index]]
@@ -213,15 +221,25 @@ def _plot(drawn: np.ndarray, first: int, period: int) -> Plot:
 
 
 @kernel
-def _hash(values: Words, seen: int, stride: int, running: Words, anchors: Words) -> None:
-    """Advance the running hash, and save it at each multiple of `stride`."""
-    state, anchor, due = running[0], seen // stride, stride - seen % stride
-    for value in values:
-        # Mixed one to one, or the hash would hardly feel a double's leading bits.
-        mixed = (value ^ (value >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
-        state = state * np.uint64(BASE) + (mixed ^ (mixed >> np.uint64(29)))
-        due -= 1
+def _hash(
+    values: Words, seen: int, stride: int, state: Words, anchors: Words, powers: Words
+) -> None:
+    """Advance the running hash, and save it at each multiple of `stride`.
+
+    A piece at a time, as a sum against falling `powers`: Horner's rule would not be vectorised.
+    """
+    running, anchor, due = state[0], seen // stride, stride - seen % stride
+    begin, last = 0, len(powers) - 1
+    while begin < len(values):
+        length = min(due, last, len(values) - begin)
+        running *= powers[last - length]
+        for i in range(length):
+            value = values[np.uint64(begin + i)]
+            # Mixed one to one, or the hash would hardly feel a double's leading bits.
+            mixed = (value ^ (value >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
+            running += (mixed ^ (mixed >> np.uint64(29))) * powers[np.uint64(last - length + 1 + i)]
+        begin, due = begin + length, due - length
         if due == 0:
             anchor, due = anchor + 1, stride
-            anchors[anchor] = state
-    running[0] = state
+            anchors[anchor] = running
+    state[0] = running

@@ -18,7 +18,7 @@ class LaggedSums:
     A score is a whole number from 1 - `size` to `size` - 1 in steps of 2.
     """
 
-    def __init__(self, levels: int, lags: int = 0) -> None:
+    def __init__(self, levels: int, lags: int) -> None:
         self.size, self.lags = score_levels(levels), lags
         self.count = self.total = 0
         self.products = [0] * (lags + 1)
@@ -33,9 +33,8 @@ class LaggedSums:
             self.count += len(values)
             if len(self._first) < self.lags:
                 self._first = np.concatenate([self._first, values])[: self.lags]
-            if self.lags:
-                values = np.concatenate([self._last, values])
-                self._last = values[-self.lags :]
+            values = np.concatenate([self._last, values])
+            self._last = values[-self.lags :]
             _sum_products(values, self.lags, sums)
             *products, total = sums.tolist()
             self.total += total
