@@ -1,5 +1,6 @@
 """From the laws that a user names to the pieces that resimulation works on."""
 
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -25,6 +26,7 @@ MAX_STEPS = 256
 LISTED_ATOMS = 4096
 # Less probability than this between two atoms is the rounding of the CDF.
 _GAP = 1e-13
+_BETWEEN_STEPS = re.compile(r";|\]\s*,\s*\[")
 
 
 class Censored(Law):
@@ -74,8 +76,8 @@ def as_steps(probs: Any = None, values: Any = None, dist: Any = None) -> list[Pa
             raise GenvalError("--values goes with --probs, and --dist has its own: leave it out")
         dist = parse_value(dist) if isinstance(dist, str) and looks_like_call(dist) else dist
         return _within_limits(_from_law(_law(each)) for each in _several(dist))
-    rows = _rows(probs, "probabilities")
-    names = [None] if values is None else _rows(values, "values")
+    rows = rows_of(probs, "probabilities")
+    names = [None] if values is None else rows_of(values, "values")
     if len(names) not in (1, len(rows)):
         raise GenvalError(
             f"there are {len(rows)} lists of probabilities and {len(names)} of values: "
@@ -95,8 +97,10 @@ def _several(items: Any) -> list[Any]:
     return list(items) if isinstance(items, list | tuple) else [items]
 
 
-def _rows(items: Any, what: str) -> list[Any]:
-    """One list for each step."""
+def rows_of(items: Any, what: str) -> list[Any]:
+    """One list for each step. In text, semicolons part the steps."""
+    if isinstance(items, str) and (";" in items or items.lstrip().startswith("[[")):
+        return _BETWEEN_STEPS.split(items.strip("[]; "))
     if isinstance(items, Mapping):
         return [items]
     found = listed(items, what)

@@ -54,7 +54,7 @@ def resim(
     for one, other in (("exact", chosen), ("tolerance", ["depth"]), ("table", ["naive"])):
         if one in chosen and (clash := [key for key in other if key in chosen and key != one]):
             raise GenvalError(f"resim: {one} and {clash[0]} do not go together: drop one")
-    name = f"resim({', '.join([*_spelled(steps), *(f'{k}={v}' for k, v in chosen.items())])})"
+    name = f"resim({', '.join([*spelled_laws(steps), *(f'{k}={v}' for k, v in chosen.items())])})"
     if exact:
         return ExactResimulation(name, steps)
     if table:
@@ -187,8 +187,8 @@ class ExactResimulation(Resimulation):
         return found and (self.machine.values(found[0], np.empty(0)), found[1])
 
 
-def _spelled(steps: list[Partition]) -> list[str]:
-    """The laws as arguments, for the source's name."""
+def spelled_laws(steps: list[Partition]) -> list[str]:
+    """The laws as arguments, as a call of `resim` spells them."""
     if steps[0].law is not None:
         keyed = {"dist": [step.name for step in steps]}
     else:

@@ -1,0 +1,1 @@
+"""The empirical side of the resimulation audit, and the words and plots of its runs."""

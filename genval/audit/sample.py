@@ -1,0 +1,111 @@
+"""The rows that an audit tests: where they come from, how many, and how deep."""
+
+from dataclasses import dataclass
+
+from genval.arrays import Floats
+from genval.audit.implementation import Function, Table
+from genval.audit.record import Audit
+from genval.audit.rows import Rows, run_method
+from genval.errors import GenvalError
+from genval.samplers.resim_supply import Supply
+
+MAX_POSITIONS = 256
+MAX_DRAWS = 2**26
+ROWS, DRAWS = 2**17, 2**23
+# A Python function is called once for each row, or for each draw.
+FUNCTION_ROWS, FUNCTION_DRAWS = 2**16, 2**20
+# A depth within the tolerance must not fail for the error that the tolerance allows. So the tests
+# go only as deep as leaves this many rows in the sample, on average, that ideal draws would not.
+STRAY_ROWS = 1.0
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows of draws. The plots show all of `rows`, which may go on into the collapse.
+
+    Attributes:
+        tested: The part of them that the tests judge.
+        subject: What made them: a generator, or the user's function or file.
+        own: Whether they are the user's own.
+        distance: How far from ideal a sound row of `tested` may be.
+        coarseness: How far from uniform a sound U' may be, after each of its draws.
+    """
+
+    rows: Rows
+    tested: Rows
+    subject: str
+    own: bool
+    seed: int | None
+    distance: float
+    coarseness: list[float]
+    warnings: list[str]
+
+
+def take_sample(
+    audit: Audit, supply: Supply, own: Function | Table | None, count: int | None
+) -> Sample:
+    """`count` rows, or a number that suits their depth, by our own method or the user's."""
+    machine, source = audit.machine, supply.generator
+    wanted = _wanted_depth(audit, own)
+    judged = min(wanted, MAX_POSITIONS)
+    if isinstance(own, Table):
+        rows = own.rows(machine, count, judged)
+    elif own:
+        count = _checked_count(count, judged) or min(FUNCTION_ROWS, FUNCTION_DRAWS // judged)
+        rows = own.rows(machine, _first_uniforms(audit, supply, count, judged), supply, judged)
+    else:
+        shown = min(len(audit.listed), MAX_POSITIONS)
+        count = _checked_count(count, shown) or min(ROWS, DRAWS // shown)
+        rows = run_method(machine, _first_uniforms(audit, supply, count, shown), supply, shown)
+
+    distances, coarseness = zip(*audit.row_bounds(judged), strict=True)
+    depth, kept = judged, rows.count
+    if wanted <= audit.safe_depth and distances[-1] * kept > STRAY_ROWS:
+        kept = int(min(kept, STRAY_ROWS / max(distances[0], 1e-300)))
+        depth = max(1, sum(distance * kept <= STRAY_ROWS for distance in distances))
+    distance = min(distances[depth - 1], STRAY_ROWS / max(kept, 1))
+
+    warnings = [*source.warnings, *rows.warnings]
+    if own and wanted > audit.safe_depth and not audit.asked:
+        warnings.append(
+            f"Each row has {wanted:,} draws, and the standard method is safe for only "
+            f"{audit.safe_depth:,}: pass `--depth {wanted}` to hold it to that."
+        )
+    if own and depth < wanted:
+        warnings.append(f"Only the first {depth:,} of each row's {wanted:,} draws were tested.")
+    if count and isinstance(own, Table) and len(own.draws) < count:
+        warnings.append(f"{own.name} has only {len(own.draws):,} rows, not {count:,}.")
+    subject = own.name if own else source.name
+    seed = None if isinstance(own, Table) else source.seed
+    tested = rows.first(kept, depth)
+    return Sample(rows, tested, subject, bool(own), seed, distance, list(coarseness), warnings)
+
+
+def _wanted_depth(audit: Audit, own: Function | Table | None) -> int:
+    if own is None or own.depth is None:
+        return audit.judged.depth
+    if audit.asked and audit.asked > own.depth:
+        raise GenvalError(
+            f"{own.name} has only {own.depth:,} draws in a row: lower --depth, or leave it out"
+        )
+    return audit.asked or own.depth
+
+
+def _checked_count(count: int | None, depth: int) -> int | None:
+    if count and count * depth > MAX_DRAWS:
+        raise GenvalError(
+            f"{count:,} rows of {depth:,} draws pass the limit of {MAX_DRAWS:,} draws: lower -n to "
+            f"{MAX_DRAWS // depth:,}, or run the battery on the source `resim(...)`"
+        )
+    return count
+
+
+def _first_uniforms(audit: Audit, supply: Supply, count: int, depth: int) -> Floats:
+    """The uniform that begins each row. A short file keeps some back for continuous draws."""
+    length = supply.generator.length
+    if length is not None and audit.machine.spends.any():
+        count = max(1, min(count, length // depth))
+    uniforms = supply.uniforms(count)
+    if not len(uniforms):
+        raise GenvalError(f"{supply.generator.name} is empty: give it some uniforms")
+    return uniforms
