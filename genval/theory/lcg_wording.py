@@ -109,6 +109,9 @@ def seeds(found: Assessment, census: dict[int, int] | None) -> str:
     sentences = []
     if fixed and fixed.count == 1:
         sentences.append(f"The seed {fixed.first} is a fixed point: it repeats for ever.")
+    elif fixed and fixed.count == 2:
+        other = spell_integer(fixed.first + lcg.m // 2)
+        sentences.append(f"The seeds {fixed.first} and {other} are fixed points: they never move.")
     elif fixed:
         sentences.append(
             f"{amount(fixed.count)} seeds are fixed points, which repeat for ever: {fixed.first} "
@@ -175,6 +178,8 @@ def period(found: Assessment) -> str:
 def advice(found: Assessment, better: Assessment | None) -> str:
     """What to use instead."""
     search = f"`genval search -m {spell_integer(found.lcg.m)}"
+    if better is None and found.factorizer.unsplit:
+        return "Parameters that pass can be suggested once the missing factors are known."
     if better is None:
         return (
             f"A quick look found no parameters that pass for this modulus. {search}` looks harder; "
@@ -215,11 +220,11 @@ def _period_check(found: Assessment) -> str:
         return "not known without factors"
     if found.is_longest:
         return f"the period is {amount(known.divisor)}"
-    longest = amount(found.max_period) if found.max_period else "what is"
+    longest = f"the {amount(found.max_period)}" if found.max_period else "the longest"
     if known.exact == 1:
-        return f"the sequence sticks at one value, where a period of {longest} is attainable"
-    length = amount(known.exact) if known.exact else "not known exactly but is"
-    return f"the period is {length}, short of the {longest} attainable"
+        return f"the sequence sticks at one value: its period is 1, short of {longest} attainable"
+    length = f"{amount(known.exact)}," if known.exact else "not known exactly, but is"
+    return f"the period is {length} short of {longest} attainable"
 
 
 def _lattice(found: Assessment) -> str:

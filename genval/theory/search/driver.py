@@ -7,7 +7,7 @@ of a set, under one total order, do not depend on how the set was cut, so neithe
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -46,7 +46,7 @@ def open_pool(threads: int, scheduler: str | None) -> Iterator[Pool]:
     threads = min(threads, MOST_THREADS)
     executor = ThreadPoolExecutor(threads)
     try:
-        yield Pool(partial(executor.submit, scan), lambda future: future.result(), lambda: threads)
+        yield Pool(lambda stretch: executor.submit(scan, stretch), Future.result, lambda: threads)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
 
