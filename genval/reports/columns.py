@@ -94,7 +94,8 @@ def command_lines(command: str) -> list[str]:
 def _shell_words(command: str) -> list[str]:
     words, quote = [""], ""
     for letter in command:
-        if letter == " " and not quote:
+        is_flag = words[-1].startswith("-") and " " not in words[-1]  # stays with its value
+        if letter == " " and not quote and not is_flag:
             words.append("")
         else:
             words[-1] += letter
