@@ -76,7 +76,7 @@ class Box(Drawable):
                 f"such as [[-1, 1], [0, 2]], not {quoted(spell(sides))}"
             )
         self.dimension = self.width = checked_dimension(len(sides), name)
-        self.low, self.high = np.array([interval(*side, name=name) for side in sides]).T
+        self.low, self.high = np.array([interval(low, high, name) for low, high in sides]).T
         self.log_volume = float(np.log(self.high - self.low).sum())
         self.margins = [_Interval(*ends) for ends in zip(self.low, self.high, strict=True)]
 

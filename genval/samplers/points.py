@@ -146,7 +146,7 @@ class _Check:
 
     def _possible(self, points: Numbers) -> Numbers:
         """Whether each point is allowed, or could be an allowed one that was rounded."""
-        finite = np.isfinite(points).all(axis=1)
+        finite: Numbers = np.asarray(np.isfinite(points).all(axis=1))
         possible = finite.copy()
         possible[finite] = self._model.allows(points[finite])
         rng = np.random.default_rng(0)
