@@ -17,6 +17,7 @@ from genval.user_code import is_reference, load_object
 
 _DETECT = ReadOptions()
 _NAME = re.compile(r"[\w-]+")
+_FILE_ENDING = re.compile(r"\)[^(),=]*\.[A-Za-z]\w*$")
 _QUOTED = re.compile(r"""["']([^"']+)["']""")
 
 
@@ -83,11 +84,16 @@ def _open(source: Any, seed: int) -> Source:
         return adapt(source, seed)
     if is_reference(source):
         return adapt(load_object(source), seed, source)
-    call = parse_call(source) if looks_like_call(source) else Call(source)
+    call = parse_call(source) if _is_call(source) else Call(source)
     opened = make_sampler(call) or open_generator(call, seed, source)
     if opened is None:
         raise _unknown(source, call)
     return opened
+
+
+def _is_call(source: str) -> bool:
+    """`draws (1).csv` starts as a call does, but is a file that is missing."""
+    return looks_like_call(source) and not _FILE_ENDING.search(source)
 
 
 def _refuse_generator(generator: Any, name: str) -> None:
@@ -98,7 +104,7 @@ def _refuse_generator(generator: Any, name: str) -> None:
 
 
 def _unknown(source: str, call: Call) -> GenvalError:
-    if looks_like_call(source):
+    if _is_call(source):
         from scipy import stats
 
         if isinstance(getattr(stats, call.name, None), stats.rv_continuous | stats.rv_discrete):

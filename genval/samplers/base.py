@@ -11,7 +11,7 @@ from genval import defaults
 from genval.arrays import Floats, Numbers
 from genval.errors import GenvalError
 from genval.generators.base import Source
-from genval.samplers.uniforms import GivenUniforms, read_uniforms, uniform_levels
+from genval.samplers.uniforms import GivenUniforms, read_uniforms, recorded_levels, uniform_levels
 from genval.spec import as_integer
 
 FIRST_BATCH = 2**6
@@ -73,10 +73,8 @@ class Sampler(Source):
         generator = self._asked_for[0] if generator is None else generator
         seed = self._asked_for[1] if seed is None else seed
         opened = open_source(defaults.GENERATOR if generator is None else generator, seed=seed)
-        twin = copy.copy(self)
+        twin = self._restarted_on(opened)
         twin._asked_for = (generator, seed)
-        twin._attach(opened)
-        twin.restart()
         return twin
 
     def from_uniforms(self, uniforms: Any) -> Numbers:
@@ -98,8 +96,8 @@ class Sampler(Source):
 
     @property
     def uniform_levels(self) -> int:
-        """How many values each of its uniforms can take."""
-        return uniform_levels(self.generator)
+        """How many values each of its uniforms can take; for reals, judged by the first read."""
+        return self._levels_seen or uniform_levels(self.generator)
 
     @property
     def has_own_generator(self) -> bool:
@@ -114,6 +112,7 @@ class Sampler(Source):
         self._batch_size = FIRST_BATCH
         self._unread: Numbers | None = None
         self._ended = False
+        self._levels_seen: int | None = None
 
     @abstractmethod
     def next_batch(self, size: int) -> Numbers | None:
@@ -123,6 +122,10 @@ class Sampler(Source):
         """The next `count` uniforms in [0, 1); fewer only where the generator ends."""
         uniforms = read_uniforms(self.generator, count)
         self.uniforms_taken += len(uniforms)
+        if self.generator.levels is None:
+            self._levels_seen = self._levels_seen or recorded_levels(self.generator, uniforms)
+            # A uniform that was rounded up to 1 stands for the top half cell, not its very end.
+            return np.minimum(uniforms, 1 - 0.5 / self._levels_seen)
         return uniforms
 
     def take_rows(self, rows: int, width: int) -> Floats:
@@ -133,7 +136,7 @@ class Sampler(Source):
 
     def driving(self, part: "Sampler") -> "Sampler":
         """A copy of another sampler that shares this one's generator."""
-        driven = part.on(self.generator)
+        driven = part._restarted_on(self.generator)
         if (self.generator.length or LARGEST_BATCH) < LARGEST_BATCH:
             # Reading ahead would leave none of a few given uniforms for the other readers.
             driven.largest_batch = 1
@@ -167,6 +170,12 @@ class Sampler(Source):
     def close(self) -> None:
         if self._generator is not None:
             self._generator.close()
+
+    def _restarted_on(self, generator: Source) -> Self:
+        twin = copy.copy(self)
+        twin._attach(generator)
+        twin.restart()
+        return twin
 
     def _attach(self, generator: Source) -> Source:
         self._generator = generator

@@ -19,6 +19,10 @@ PROBES = 67  # more than any likely dimension, and prime, so that no shape is am
 _Call = Callable[[Any], Any]
 
 
+class NoNumber(Exception):
+    """A function returned None or a complex number; the argument is that value."""
+
+
 class PointFunction:
     """A function of `dimension` numbers, applied to each row of an array.
 
@@ -78,7 +82,7 @@ class PointFunction:
             for index, point in enumerate(points.tolist()):
                 try:
                     if on_arrays is None:
-                        values.append(self._on_point(point))
+                        values.append(_real(self._on_point(point)))
                     else:
                         values.append(_as_rows(on_arrays(points[[index]]), 1)[0])
                 except Exception as error:
@@ -100,9 +104,15 @@ class PointFunction:
 
     def _refusal(self, point: Numbers, error: BaseException) -> GenvalError:
         return GenvalError(
-            f"{self.name} raised {describe_exception(error)} at {spell_point(point)}: "
-            f"{self._remedy}"
+            f"{self.name} {what_happened(error)} at {spell_point(point)}: {self._remedy}"
         )
+
+
+def what_happened(error: BaseException) -> str:
+    """`raised ValueError: ...` or `returned None`, for an error that `attempt` gave."""
+    if isinstance(error, NoNumber):
+        return f"returned {error.args[0]!r}"
+    return f"raised {describe_exception(error)}"
 
 
 def argument_count(function: Callable[..., Any]) -> int | None:
@@ -138,6 +148,13 @@ def _ways_to_call(function: Callable[..., Any], dimension: int) -> tuple[_Call, 
     if argument_count(function) == 1:
         return lambda point: function(np.array(point)), [function, lambda rows: function(rows.T)]
     return lambda point: function(*point), [lambda rows: function(*rows.T)]
+
+
+def _real(value: Any) -> Any:
+    """A search that runs off the end of its table returns None, and (-1e-17) ** 0.5 is complex."""
+    if value is None or isinstance(value, complex):
+        raise NoNumber(value)
+    return value
 
 
 def _quietly(call: _Call, argument: Any) -> Any:

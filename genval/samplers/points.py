@@ -17,16 +17,18 @@ from genval.batteries.runner import Ending, Examination
 from genval.batteries.verdict import apply_holm
 from genval.block import Block, Resolution
 from genval.errors import GenvalError
-from genval.generators.base import Source
+from genval.generators.base import Source, to_uniforms
 from genval.mapping.base import Mapping
 from genval.mapping.noise import Noise
 from genval.mapping.precision import infer_precision
 from genval.plots import Layer, Plot, coordinates
 from genval.run import Result
 from genval.samplers import promises
+from genval.samplers.base import Sampler
 from genval.samplers.functions import spell_point
 from genval.samplers.trials import Rejection
 from genval.samplers.two_sample import Comparison
+from genval.samplers.uniforms import DOUBLE_LEVELS
 
 BLOCK_SIZE = 2**16
 PLOTTED = 2000
@@ -67,18 +69,23 @@ def examine_points(
     )
 
 
-class _NoiseWords(Source):
-    """Words that no source under test can share, being keyed by its own first values."""
+class _NoiseCells(Source):
+    """A generator that no source under test can share, being keyed by its own first values.
 
-    levels = 2**64
+    It is as coarse as the sampler's own generator, so that a grid is no difference between them.
+    """
 
-    def __init__(self, head: Numbers) -> None:
-        super().__init__("reference noise", "64-bit words")
+    levels: int
+
+    def __init__(self, head: Numbers, levels: int) -> None:
+        super().__init__("reference noise", "integers")
+        self.levels = levels
         self._noise, self._position = Noise(head.ravel(), "reference points"), 0
 
     def read(self, count: int) -> Words:
+        words = self._noise.words(self._position, count)
         self._position += count
-        return self._noise.words(self._position - count, count)
+        return (to_uniforms(words, 2**64) * self.levels).astype(np.uint64)
 
 
 class _Claim(Mapping):
@@ -97,7 +104,8 @@ class _Check:
             )
         self._source, self._model = source, model
         self._precision = infer_precision(head)
-        self._reference = model.on(_NoiseWords(head))
+        levels = source.uniform_levels if isinstance(source, Sampler) else DOUBLE_LEVELS
+        self._reference = model.on(_NoiseCells(head, levels))
         shape = f"points in {model.dimension} dimensions" if model.dimension > 1 else "numbers"
         self.claim = _Claim(head.ravel(), Resolution(2**53), f"{shape}, against reference points")
         self.claim.claim_name = f"that of {model.name}"
@@ -110,7 +118,7 @@ class _Check:
 
     def update(self, draws: Numbers) -> None:
         points = draws.reshape(len(draws), -1).astype(np.float64)
-        possible = self._possible(points)
+        possible = self._model.nearly_allows(points, self._precision.spacing)
         if not possible.all() and not self._impossible:
             index = int(np.argmin(possible))
             self._first_impossible = (
@@ -143,20 +151,6 @@ class _Check:
             return points.astype(np.float32).astype(np.float64)
         spacing = np.maximum(self._precision.spacing(points), np.finfo(np.float64).tiny)
         return np.rint(points / spacing) / np.rint(1 / spacing).clip(1) * spacing.clip(1)
-
-    def _possible(self, points: Numbers) -> Numbers:
-        """Whether each point is allowed, or could be an allowed one that was rounded."""
-        finite: Numbers = np.asarray(np.isfinite(points).all(axis=1))
-        possible = finite.copy()
-        possible[finite] = self._model.allows(points[finite])
-        rng = np.random.default_rng(0)
-        for _ in range(64):
-            doubtful = np.flatnonzero(finite & ~possible)
-            if len(doubtful):
-                step = np.maximum(self._precision.spacing(points[doubtful]), 1e-15)
-                moved = points[doubtful] + step * rng.integers(-1, 2, self._model.dimension)
-                possible[doubtful] = self._model.allows(moved)
-        return possible
 
     def _trials(self) -> list[Result]:
         """Where the chance of accepting is not known, the reference's trials stand in for it."""

@@ -29,11 +29,15 @@ def with_transform(
 
 def joint_model(source: Source, dist: Any) -> Any:
     """The sampler whose joint law `dist` or the source itself claims; None if there is none."""
-    if isinstance(dist, str) and is_reference(dist):
-        dist = load_object(dist)
-    elif isinstance(dist, str) and dist.partition("(")[0].strip() == "region":
-        dist = make_sampler(parse_call(dist))
-    claim = source if dist is None else dist
+    return joint_claim(source if dist is None else dist)
+
+
+def joint_claim(claim: Any) -> Any:
+    """The rejection sampler that a claim names, if its points have no law but a joint one."""
+    if isinstance(claim, str) and is_reference(claim):
+        claim = load_object(claim)
+    elif isinstance(claim, str) and claim.partition("(")[0].strip() == "region":
+        claim = make_sampler(parse_call(claim))
     if not isinstance(claim, Sampler):
         return None
     if claim.law is None and claim.needs_claim:

@@ -3,26 +3,34 @@
 A fault at U = 0 shows once in 2^32 or 2^53 draws: never in a test, and in time in production.
 """
 
+import copy
 import itertools
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from genval.arrays import Floats, Numbers
 from genval.batteries.base import Family
-from genval.errors import GenvalError, describe_exception
+from genval.errors import GenvalError
 from genval.laws import Law, as_laws
 from genval.run import Result
 from genval.samplers.base import RowSampler, Sampler, affordable_count
-from genval.samplers.functions import PointFunction, argument_count, probe_uniforms
+from genval.samplers.deadline import Overdue, time_limit
+from genval.samplers.functions import PointFunction, argument_count, probe_uniforms, what_happened
 from genval.samplers.parameters import function_from, spell
 from genval.samplers.promises import row
+from genval.samplers.subjects import joint_claim
 from genval.spec import as_integer, spell_integer
 
 MOST_INPUTS = 1024
 ORDINARY_ROWS = 8  # each end of each input is tried beside this many sets of ordinary values
 MOST_CORNER_INPUTS = 3
 SLACK = 2.0**-50  # a + (b - a) U may round to just past b
+PATIENCE = 5.0  # seconds of work on one end point, after which the function is taken to hang
+
+AT_ZERO = "guard it, for instance by using 1 - U in place of U"
+NEAR_AN_END = "guard it against rounding, which can make a sum or a float32 reach 1 or miss it"
 
 
 def transform(function: Any, inputs: Any = None, law: Any = None) -> Sampler:
@@ -59,12 +67,14 @@ class _Transform(RowSampler):
         super().restart()
         self._given = self._made = 0
         self._first_crash: tuple[int, str] | None = None
+        # The end points are the generator's, and `on` may have changed that.
+        vars(self).pop("_end_points", None)
 
     def convert(self, rows: Floats) -> Numbers:
         draws, errors = self._function.attempt(rows)
         if errors and self._first_crash is None:
             index = min(errors)
-            crash = f"raised {describe_exception(errors[index])} at {_spell_inputs(rows[index])}"
+            crash = f"{what_happened(errors[index])} at {_spell_inputs(rows[index])}"
             self._first_crash = self._made + index, crash
         self._made += len(rows)
         return draws.astype(np.int64) if draws.dtype == bool else draws
@@ -73,33 +83,49 @@ class _Transform(RowSampler):
         self._given += len(draws)
 
     def own_results(self) -> list[Result]:
-        rows = self._end_rows()
-        draws, errors = self._function.attempt(rows)
-        draws = draws.reshape(len(rows), -1)
-        impossible = ~np.isfinite(draws) | ~self._allowed(draws)
-        faulty = np.flatnonzero(impossible.any(axis=1))
-        if len(faulty):
-            first = int(faulty[0])
-            value = draws[first][impossible[first]][0]
-            fault = f"gave {value:g}" + ", which the claimed law does not allow," * bool(
-                np.isfinite(value)
-            )
-            if first in errors:
-                fault = f"raised {describe_exception(errors[first])}"
-            note = (
-                f"{self.name} {fault} at {_spell_inputs(rows[first], self.uniform_levels)}, an end "
-                "point that a generator can give: guard it, as ln(1 - U) in place of ln(U) does."
-            )
-        else:
-            note = "It gave a possible, finite value at U = 0, the least U and the greatest."
-        results = [
-            row("end-points", Family.VALIDITY, len(faulty), not len(faulty), len(rows), note)
-        ]
+        results = [copy.copy(self._end_points)]
         if self._first_crash is not None and self._first_crash[0] < self._given:
             position, crash = self._first_crash
             note = f"{self.name} {crash}, in draw number {position + 1:,}."
             results.insert(0, row("crashes", Family.VALIDITY, 1, 0.0, self._given, note))
         return results
+
+    @cached_property
+    def _end_points(self) -> Result:
+        rows = self._end_rows()
+        faults = self._faults(rows)
+        note = "It gave a possible, finite value at U = 0, the least U and the greatest."
+        if faults:
+            uniforms = rows[min(faults)]
+            note = (
+                f"{self.name} {faults[min(faults)]} at "
+                f"{_spell_inputs(uniforms, self.uniform_levels)}, an end point that a generator "
+                f"can give: {AT_ZERO if uniforms.min() == 0 else NEAR_AN_END}."
+            )
+        return row("end-points", Family.VALIDITY, len(faults), not faults, len(rows), note)
+
+    def _faults(self, rows: Floats) -> dict[int, str]:
+        """What went wrong, by row. No row is tried after one that never returns."""
+        faults: dict[int, str] = {}
+        draws = []
+        for index in range(len(rows)):
+            try:
+                with time_limit(PATIENCE):
+                    draw, errors = self._function.attempt(rows[[index]])
+            except Overdue:
+                faults[index] = f"was still looping after {PATIENCE:g} s"
+                break
+            if errors:
+                faults[index] = what_happened(errors[0])
+            draws.append(draw.reshape(1, -1))
+        if draws:
+            kinds = [draw.dtype for index, draw in enumerate(draws) if index not in faults]
+            values = np.concatenate(draws).astype(np.result_type(np.float32, *kinds))
+            for index, column in np.argwhere(~(np.isfinite(values) & self._allowed(values))):
+                value = values[index, column]
+                barred = ", which the claimed law does not allow," if np.isfinite(value) else ""
+                faults.setdefault(int(index), f"gave {value:g}{barred}")
+        return faults
 
     def _end_rows(self) -> Floats:
         """Each input at each end beside ordinary values; if they are few, all at ends at once."""
@@ -117,6 +143,8 @@ class _Transform(RowSampler):
     def _allowed(self, draws: Numbers) -> Numbers:
         if self.law is None:
             return np.ones(draws.shape, dtype=bool)
+        if region := joint_claim(self.law):
+            return np.broadcast_to(region.nearly_allows(draws)[:, None], draws.shape)
         laws = as_laws(self.law)
         margins = laws if isinstance(laws, list) else [laws] * draws.shape[1]
         return np.column_stack([_possible(law, x) for law, x in zip(margins, draws.T, strict=True)])

@@ -1,6 +1,7 @@
 """What all rejection samplers share: trying until a point is accepted, and counting the trials."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +18,10 @@ PATIENCE = 2**23
 SCALAR_COST = 8
 # Once there are hits, it waits this many mean gaps, which chance outlasts once in e^50.
 MEAN_GAPS = 50
+# Directions in which a point just outside is moved by one step, to see if rounding put it there.
+NUDGES = 64
+
+Spacing = Callable[[Numbers], Numbers]
 
 
 class Rejection(Sampler):
@@ -41,6 +46,20 @@ class Rejection(Sampler):
     @abstractmethod
     def allows(self, points: Numbers) -> Numbers:
         """Whether each point could be accepted."""
+
+    def nearly_allows(self, points: Numbers, spacing: Spacing = np.spacing) -> Numbers:
+        """Whether each point is allowed, or could be an allowed one rounded to this spacing."""
+        finite: Numbers = np.asarray(np.isfinite(points).all(axis=1))
+        possible = finite.copy()
+        possible[finite] = self.allows(points[finite])
+        rng = np.random.default_rng(0)
+        for _ in range(NUDGES):
+            doubtful = np.flatnonzero(finite & ~possible)
+            if len(doubtful):
+                step = np.maximum(np.abs(spacing(points[doubtful])), 1e-15)
+                moved = points[doubtful] + step * rng.integers(-1, 2, self.dimension)
+                possible[doubtful] = self.allows(moved)
+        return possible
 
     @property
     def acceptance_rate(self) -> float:

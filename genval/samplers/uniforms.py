@@ -63,5 +63,17 @@ def uniform_levels(generator: Source) -> int:
     return min(declared or DOUBLE_LEVELS, DOUBLE_LEVELS)
 
 
+def recorded_levels(generator: Source, uniforms: Floats) -> int:
+    """How many values U can take, where a generator of reals gives float32 or a few decimals."""
+    if isinstance(generator, GivenUniforms) or not len(uniforms):
+        return DOUBLE_LEVELS
+    from genval.mapping.precision import infer_precision
+
+    precision = infer_precision(uniforms)
+    if precision.kind == "double":
+        return DOUBLE_LEVELS
+    return max(2, round(1 / precision.spacing(np.array([0.75]))[0]))
+
+
 def _joins_words(generator: Source) -> bool:
     return isinstance(generator, WordSource) and generator.levels == 2**32
