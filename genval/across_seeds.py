@@ -11,25 +11,22 @@ from typing import Any
 import numpy as np
 
 from genval import defaults
-from genval.arrays import Floats, Numbers
+from genval.arrays import Numbers
 from genval.batteries.base import Family
-from genval.batteries.pvalues import binomial_upper, least_of
 from genval.batteries.runner import Examination
-from genval.batteries.verdict import apply_holm, decide, failures
+from genval.batteries.verdict import apply_holm, failures
 from genval.errors import GenvalError
 from genval.generators.base import Source
 from genval.mapping.base import Mapping
 from genval.plots import Layer, Plot, coordinates
 from genval.run import Result, Run
-from genval.samplers.promises import row
-from genval.seeded import SeededStreams
+from genval.seed_tests import seed_overlap, seed_steps
+from genval.seeded import LEAST_LENGTH, SeededStreams
 
 FIRST = "first: "  # marks the rows of the battery on first outputs
-EXAMINED = 2**16
+STEPPED = 2**16  # values examined for steps
+SEARCHED = 2**20  # values searched for overlaps
 PLOTTED = 500
-# How near to a whole number a difference may fall; the nearest that the resolution shows is best.
-NEARNESS = 2.0 ** -np.array([2, 4, 6, 9, 13, 18, 24, 32])
-REMARKABLE = 1e-4
 CAUSE = "Nearby seeds give related streams."
 REMEDY = (
     "Hash each seed before use, as NumPy's SeedSequence does, or split one generator with spawn "
@@ -60,13 +57,10 @@ def examine_seeds(
         # Those that lack data would double the table, and validity has been seen to already.
         ran = [r for r in firsts.results if r.status != "skip" and r.family != Family.VALIDITY]
         results = [*results, *(replace(r, test=FIRST + r.test) for r in ran)]
-    head = streams.rounds(max(1, EXAMINED // streams.seeds))
-    uniforms = make_mapping(head).map(head, 0).uniforms()
-    uniforms = uniforms.reshape(len(head) // streams.seeds, streams.seeds, -1)[:, :, 0]
-    results = [*_steps(uniforms[:1], "first"), *_steps(uniforms[1:], "later"), *results]
+    results = [*_seed_rows(streams, make_mapping), *results]
     apply_holm(results, alpha)
-    plots = [_first_outputs_plot(head[: streams.seeds], streams.start), *plots]
-    in_step = any(r.test.startswith("seed-steps") for r in failures(results))
+    plots = [_first_outputs_plot(streams.rounds(1), streams.start), *plots]
+    in_step = any(r.test == "seed-steps first" for r in failures(results))
     evidence = plots[0].name if in_step else found.evidence if failures(results) else None
     return replace(found, results=results, plots=plots, evidence=evidence)
 
@@ -81,52 +75,39 @@ def explain_seeds(
     failed = failures(run.results)
     if run.verdict != "fail" or failed[0].family == Family.VALIDITY:
         return run
-    steps = [r for r in failed if r.test.startswith("seed-steps")]
-    if steps:
-        run.findings = [REMEDY, *(text for text in run.findings if steps[0].note not in text)]
-        run.summary = f"{CAUSE} {steps[0].note} (Test: {steps[0].test}.)"
-    elif (alone := streams.alone()) is None:
+    stream = streams.alone()
+    alone = None if stream is None else failures(examine(stream).results)
+    own = [row for row in alone or [] if row.family != Family.STRUCTURE]
+    # The seed tests take the claimed law on trust, so they blame the seeds only where it holds.
+    trusted = all(row.family != Family.UNIFORMITY for row in own)
+    direct = [row for row in failed if row.test.startswith("seed-") and trusted]
+    if direct or (alone is not None and not own):
+        lead = (direct or failed)[0]
+        run.summary = f"{CAUSE} {lead.note} (Test: {lead.test}.)"
+        run.findings = [REMEDY, *(text for text in run.findings if lead.note not in text)]
+    if own:
+        run.findings.insert(0, f"One stream fails by itself too. {own[0].note}")
+    elif alone is not None:
+        run.findings.insert(0, "One stream of the same length passes by itself.")
+    elif not direct:
         run.findings.insert(0, "If one long stream passes, the fault lies in the seeding.")
-    elif decide(examine(alone).results) != "fail":
-        run.findings.insert(0, f"One stream of the same length passes by itself. {REMEDY}")
-        run.summary = f"{CAUSE} {failed[0].note} (Test: {failed[0].test}.)"
-    else:
-        run.findings.insert(0, "One stream fails by itself too, so mend that before the seeding.")
     return run
 
 
-def _steps(uniforms: Floats, variant: str) -> list[Result]:
-    """How often a first or second difference from seed to seed is near 0 modulo 1.
-
-    Each difference brings in a value that the earlier ones lack, so modulo 1 they are independent
-    and uniform, and each count is exactly binomial. `uniforms` has a column for each seed.
-    """
-    found: list[tuple[float, float, int, int, int]] = []
-    for order in (1, 2):
-        differences = np.diff(uniforms, order, axis=1).ravel()
-        distances = np.abs(differences - np.rint(differences))
-        for nearness in NEARNESS if len(distances) else ():
-            hits = int(np.count_nonzero(distances <= nearness))
-            p_value = binomial_upper(hits, len(distances), 2 * nearness)
-            found.append((p_value, nearness, order, hits, len(distances)))
-    if not found:
-        return []
-    # Of findings that are all certain, tell of the one that most of the differences share.
-    p_value, nearness, order, hits, total = min(
-        found, key=lambda f: (max(f[0], 1e-30), -round(f[3] / f[4], 1), f[1], f[2])
-    )
-    p_value = least_of(min(f[0] for f in found), len(found))
-    subject = "the first output" if variant == "first" else "an output"
-    if p_value >= REMARKABLE:
-        note = f"From one seed to the next, {subject} changes as freely as chance would have it."
-    else:
-        by_chance = 2 * nearness * total
-        pattern = "stays the same" if order == 1 else "moves in equal steps, as an LCG's does,"
-        note = (
-            f"From one seed to the next, {subject} {pattern} in {hits:,} of {total:,} cases "
-            f"(to within {nearness:.1g} of the range), where chance gives {by_chance:.2g}."
-        )
-    return [row(f"seed-steps {variant}", Family.INDEPENDENCE, hits, p_value, uniforms.size, note)]
+def _seed_rows(streams: SeededStreams, make_mapping: Callable[[Numbers], Mapping]) -> list[Result]:
+    """The tests that compare seeds directly. Of vectors, they look at the first coordinate."""
+    head = streams.rounds(max(1, STEPPED // streams.seeds))
+    mapping = make_mapping(head)
+    uniforms = mapping.map(head.ravel(), 0).uniforms()
+    uniforms = uniforms.reshape(len(head) // streams.seeds, streams.seeds, -1)[:, :, 0]
+    draws = streams.rounds(max(LEAST_LENGTH, SEARCHED // streams.seeds))
+    draws = draws.reshape(len(draws) // streams.seeds, streams.seeds, -1)[:, :, 0]
+    wide = np.ascontiguousarray(draws, draws.dtype if draws.itemsize == 8 else np.float64)
+    return [
+        *seed_steps(uniforms[:1], "first"),
+        *seed_overlap(wide.view(np.uint64), mapping.resolution.repeat_chance, streams.start),
+        *seed_steps(uniforms[1:], "later"),
+    ]
 
 
 def _first_outputs_plot(firsts: Numbers, start: int) -> Plot:
