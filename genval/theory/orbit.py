@@ -33,10 +33,13 @@ def plane_count(cycle: Recurrence, vector: Vector) -> int:
         sum(h * x for h, x in zip(vector, states[start:], strict=False)) % cycle.m
         for start in (0, 1)
     }
-    width = sum(map(abs, vector))
-    # A plane at offset 0 only touches the cube at each end, unless it is one of its faces.
-    ends_lost = 0 in offsets and sum(map(bool, vector)) > 1
-    return width * len(offsets) - ends_lost
+    m = cycle.m
+    lowest = (m - 1) * sum(h for h in vector if h < 0)
+    highest = (m - 1) * sum(h for h in vector if h > 0)
+    planes = sum((highest - offset) // m - (lowest - 1 - offset) // m for offset in offsets)
+    # With entries of one sign, the plane through the origin only touches the cube.
+    touches = 0 in offsets and 0 in (lowest, highest) and sum(map(bool, vector)) > 1
+    return max(1, planes - touches)
 
 
 def serial_correlation(cycle: Recurrence, period: int) -> Fraction | None:

@@ -64,3 +64,7 @@ def test_no_cycle_meets_more_planes_than_are_counted():
             assert len(met) <= counted, (lcg, h)
             exact += len(met) == counted
     assert exact > 300
+
+
+def test_a_multiplier_of_five_has_five_lines():
+    assert orbit.plane_count(Recurrence(5, 1, 2**64, 1), (5, -1)) == 5

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from genval.arrays import Counts, Floats, Words
+from genval.arrays import Counts, Floats, Numbers, Words
 from genval.jit import inline, kernel, multiply_high
 
 LIMB_BITS = 24
@@ -204,12 +204,18 @@ def _value(limbs: Counts, row: int, column: int) -> float:
 
 
 @kernel
-def fill_powers(constants: Words, out: Words) -> None:
-    """x, x g, x g^2, ... modulo an odd m, from (m, 1/m mod 2^64, x, g 2^64 mod m)."""
+def fill_powers(constants: Words, wanted: Numbers, out: Words) -> int:
+    """The wanted ones of x, x g, x g^2, ... modulo an odd m; their number.
+
+    The constants are (m, 1/m mod 2^64, x, g 2^64 mod m).
+    """
     m, inverse, value, ratio = constants[0], constants[1], constants[2], constants[3]
-    for index in range(len(out)):
-        out[index] = value
+    count = 0
+    for index in range(len(wanted)):
+        out[count] = value
+        count += wanted[index]
         value = _montgomery(value, ratio, m, inverse)
+    return count
 
 
 @kernel

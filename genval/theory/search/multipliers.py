@@ -115,18 +115,17 @@ class _PrimitiveRoots(Multipliers):
     def listed(self, start: int, stop: int, compiled: bool = True) -> Numbers:
         m, exponent = self.m, self.first + start
         value = pow(self.root, exponent, m)
-        if compiled and m < WORD:
-            from genval.theory.search.kernels import fill_powers
-
-            powers: Numbers = np.empty(stop - start, dtype=np.uint64)
-            constants = [m, pow(m, -1, WORD), value, self.root * WORD % m]
-            fill_powers(np.array(constants, dtype=np.uint64), powers)
-        else:
-            powers = np.array(Recurrence(self.root, 0, m, value).states(stop - start), dtype=object)
         coprime = np.ones(stop - start, dtype=bool)
         for prime in self.order_primes:
             coprime[-exponent % prime :: prime] = False
-        return powers[coprime]
+        if not (compiled and m < WORD):
+            states = Recurrence(self.root, 0, m, value).states(stop - start)
+            return np.array(states, dtype=object)[coprime]
+        from genval.theory.search.kernels import fill_powers
+
+        powers = np.empty(stop - start, dtype=np.uint64)
+        constants = [m, pow(m, -1, WORD), value, self.root * WORD % m]
+        return powers[: fill_powers(np.array(constants, dtype=np.uint64), coprime, powers)]
 
     def twins(self, a: int) -> list[int]:
         # The inverse runs the same sequence backwards.

@@ -1,6 +1,7 @@
-"""One stretch of a search: screen its multipliers, then score the survivors exactly."""
+"""One stretch of a search: sieve and screen its multipliers, then score the rest exactly."""
 
 import bisect
+import functools
 import math
 import time
 from collections.abc import Iterable
@@ -8,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.arrays import Floats, Numbers
+from genval.arrays import Floats, Numbers, Words
 from genval.theory.search.multipliers import WORD, Multipliers
 from genval.theory.spectral import hermite_power, merit, merits_above
 
 # The screen's squared merits are within 1e-12 of those of the vectors that it found.
 SLACK = 1e-9
 SCREEN_BITS = 480  # beyond this, squared lengths overflow a double
-BATCH = 2**15
+BATCH = 2**17
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,16 @@ def exact_entry(multipliers: Multipliers, a: int, dims: int, bar: float = 0.0) -
     return None if merits is None else Entry(a, tuple(merits))
 
 
+def sifted(values: Numbers, modulus: int, dims: int, bar: float) -> Numbers:
+    """The multipliers, less most of those whose least merit is below the bar."""
+    if modulus > WORD or bar <= 0:
+        return values
+    from genval.theory.search.sieve import sieve
+
+    bars = bar**2 * (1 - 2 * SLACK) / _scales(modulus, dims)
+    return values[sieve(_as_words(values, modulus), modulus, bars)]
+
+
 def screen(values: Numbers, modulus: int, dims: int, bar: float) -> tuple[Floats, Floats]:
     """An upper bound on each multiplier's least merit, and the (nu^2, t) that shows it.
 
@@ -105,15 +116,10 @@ def screen(values: Numbers, modulus: int, dims: int, bar: float) -> tuple[Floats
     found = np.full((len(values), 2), math.inf)
     if modulus.bit_length() > SCREEN_BITS:
         return found[:, 0], found
-    scales = np.zeros(dims + 1)
-    for t in range(2, dims + 1):
-        scales[t] = float(hermite_power(t) * modulus**2) ** (-1 / t)
-    floor = bar**2 * (1 - 2 * SLACK)
+    scales, floor = _scales(modulus, dims), bar**2 * (1 - 2 * SLACK)
     work = np.zeros((3, dims + 1, dims + 1))
     if modulus <= WORD:
-        words = (values % modulus if modulus < WORD or values.dtype == object else values).astype(
-            np.uint64
-        )
+        words = _as_words(values, modulus)
         no_limbs = np.zeros((0, 0, 0), dtype=np.int64)
         kernels.screen_words(words, np.uint64(modulus % WORD), scales, floor, work, no_limbs, found)
     else:
@@ -126,7 +132,9 @@ def screen(values: Numbers, modulus: int, dims: int, bar: float) -> tuple[Floats
 
 def _rank_group(stretch: Stretch, ranking: Ranking, modulus: int, values: Numbers) -> None:
     multipliers, cut = stretch.multipliers, min(stretch.cut, ranking.cut)
-    bounds, found = screen(values, modulus, stretch.dims, max(0.0, -cut[0]))
+    bar = max(0.0, -cut[0])
+    values = sifted(values, modulus, stretch.dims, bar)
+    bounds, found = screen(values, modulus, stretch.dims, bar)
     survivors = np.flatnonzero(bounds >= -cut[0])
     # The most promising go first, and raise the bar over most of the others.
     for index in survivors[np.argsort(-bounds[survivors])]:
@@ -141,6 +149,19 @@ def _rank_group(stretch: Stretch, ranking: Ranking, modulus: int, values: Number
                 if entry and entry.rank < cut:
                     ranking.add([entry])
                     cut = min(cut, ranking.cut)
+
+
+@functools.lru_cache
+def _scales(modulus: int, dims: int) -> Floats:
+    """Entry t turns nu_t^2 into the squared merit."""
+    scales = [float(hermite_power(t) * modulus**2) ** (-1 / t) for t in range(2, dims + 1)]
+    return np.array([1.0, 1.0, *scales])
+
+
+def _as_words(values: Numbers, modulus: int) -> Words:
+    if len(values) and int(values.max()) >= modulus:
+        values = values - values // modulus * modulus  # NumPy divides much faster than it does %
+    return values.astype(np.uint64, copy=False)
 
 
 def _as_limbs(numbers: list[int], count: int) -> Numbers:

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from genval.theory.search.scan import screen
+from genval.theory.search.scan import screen, sifted
 from genval.theory.spectral import merits_above
 
 MODULI = [5, 251, 2**16, 2**31 - 1, 2**32, 2**48, 2**53 + 5, 2**64 - 59, 2**64, 2**64 + 13, 2**128]
@@ -34,3 +34,24 @@ def test_a_multiplier_exactly_at_the_bar_is_kept(m):
         merit = min(merits_above(a, m, 5, 0))
         bounds, _ = screen(np.array([a], dtype=np.uint64 if m <= 2**64 else object), m, 5, merit)
         assert bounds[0] >= merit
+
+
+@pytest.mark.parametrize("m", [m for m in MODULI if m <= 2**64])
+def test_the_sieve_keeps_every_multiplier_at_or_above_the_bar(m):
+    rng = random.Random(m)
+    values = [*awkward_multipliers(m), *(rng.randrange(m) for _ in range(30))]
+    array = np.array(values, dtype=np.uint64)
+    for a in values:
+        merits = merits_above(a, m, 5, 0)
+        for dims in range(2, 6):
+            assert a in sifted(array, m, dims, min(merits[: dims - 1])).tolist()
+
+
+@pytest.mark.parametrize("m", [2**31 - 1, 2**50, 2**50 + 1, 2**64 - 59, 2**64])
+def test_the_sieve_strikes_out_nearly_all_that_the_screen_would_and_no_more(m):
+    values = np.random.default_rng(1).integers(m, size=9000, dtype=np.uint64)
+    kept = set(sifted(values, m, 5, 0.65).tolist())
+    good = set(values[screen(values, m, 5, 0.65)[0] >= 0.65].tolist())
+    # The screen may miss a short vector that the sieve found: the exact test settles it.
+    assert all(merits_above(a, m, 5, 0.65) is None for a in good - kept)
+    assert len(kept - good) < 0.02 * len(values)
