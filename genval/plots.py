@@ -8,6 +8,9 @@ Mark = Literal["points", "line", "steps", "bars", "band", "hline", "vline", "hea
 Role = Literal["data", "expected", "alert", "other"]
 Scale = Literal["linear", "log", "symlog"]
 
+# Plots of this group are shown with the findings, where a run has more than one piece of evidence.
+EVIDENCE_GROUP = "evidence"
+
 
 @dataclass
 class Layer:

@@ -42,7 +42,13 @@ EXACT_KEYS = frozenset(
 )
 
 # The key of `details` that holds the rows of a kind's main table, for CSV.
-MAIN_LISTS = {"lcg": "spectral", "search": "best", "resim": "depths", "trace": "steps"}
+MAIN_LISTS = {
+    "lcg": "spectral",
+    "search": "best",
+    "resim": "depths",
+    "trace": "steps",
+    "compare": "sources",
+}
 
 _LIBRARIES = ("numpy", "scipy", "numba", "statsmodels", "flint")
 

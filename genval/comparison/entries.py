@@ -12,6 +12,7 @@ from typing import Any
 
 from genval.atomic import StrPath
 from genval.errors import GenvalError
+from genval.plots import Plot
 from genval.run import Run
 from genval.spec import as_integer, quoted, spell_integer
 
@@ -24,20 +25,34 @@ _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+")
 
 
 @dataclass
+class Exact:
+    """An LCG's parameters and their analysis, unless they are beyond its limits."""
+
+    a: int
+    c: int
+    m: int
+    verdict: str = "inconclusive"
+    period: int | None = None
+    min_merit: float | None = None
+    merits: dict[int, float] = field(default_factory=dict)
+    lattice: Plot | None = None
+
+
+@dataclass
 class Entry:
     """A source, and what the comparison has learnt of it.
 
     Attributes:
         label: What the user calls it; without one, it takes the name of its first run.
         error: Why it could not even be described as a source.
-        exact: For an LCG, the keys a, c, m, period and min_merit.
+        exact: For an LCG, what is known of it without drawing from it.
     """
 
     source: Any
     label: str = ""
     error: str = ""
     runs: list[Run] = field(default_factory=list)
-    exact: dict[str, Any] = field(default_factory=dict)
+    exact: Exact | None = None
 
 
 def entries_of(labelled: Iterable[tuple[str, Any]]) -> Iterator[Entry]:

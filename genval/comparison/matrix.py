@@ -4,9 +4,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from genval.comparison.entries import Entry
-from genval.plots import Plot
-from genval.reports.wording import by_family, count, family_status, outcome, status_of
+from genval.comparison.entries import Entry, Exact
+from genval.plots import EVIDENCE_GROUP, Layer, Plot, coordinates
+from genval.reports.wording import (
+    by_family,
+    count,
+    failed_share,
+    family_status,
+    least_likely,
+    outcome,
+    status_of,
+)
 from genval.run import Run, Table
 from genval.spec import spell_integer
 
@@ -14,6 +22,7 @@ from genval.spec import spell_integer
 MOST_SHOWN = 12
 
 _MOST_NAMED = 4
+_MOST_LINES = 6
 _WORST_FIRST = ("fail", "linear", "inconclusive", "error", "pass", "skip")
 _PHRASES = {
     "pass": ("passes", "pass"),
@@ -26,15 +35,31 @@ _MEANINGS = {
     "linear": "Linear: the output obeys a linear rule, which alone is harmless to most simulation.",
     "skip": "Skip: none of the family's tests could run.",
 }
-_QQ_PLOTS = {"qq": "QQ", "qq-detrended": "Detrended QQ"}
+_QQ_PLOTS = {
+    "qq": ("QQ", " Sorting hides order, so a source can look perfect here and still fail."),
+    "qq-detrended": ("Detrended QQ", ""),
+}
 
 
 def source_record(entry: Entry) -> dict[str, Any]:
     """An entry under the JSON key `sources`."""
     families = {name: _worst(statuses) for name, statuses in _family_statuses(entry).items()}
-    record = {"name": entry.label, "verdict": _verdict(entry), "families": families}
-    failed = sum(run.verdict == "fail" for run in entry.runs)
-    return {**record, "run_count": len(entry.runs), "failed_runs": failed, **entry.exact}
+    ran = [row for run in entry.runs for row in run.results if row.status != "skip"]
+    record = {
+        "name": entry.label,
+        "verdict": _verdict(entry),
+        "families": families,
+        "run_count": len(entry.runs),
+        "failed_runs": sum(run.verdict == "fail" for run in entry.runs),
+        "test_count": len(ran),
+        "failed_tests": sum(row.status == "fail" for row in ran),
+        "least_p_value": least_likely(ran).p_value if ran else None,
+        "least_adjusted_p_value": least_likely(ran).adjusted_p_value if ran else None,
+    }
+    if exact := entry.exact:
+        record |= {"a": exact.a, "c": exact.c, "m": exact.m, "period": exact.period}
+        record |= {"min_merit": exact.min_merit, "exact_verdict": exact.verdict}
+    return record
 
 
 def tables(entries: list[Entry]) -> Iterator[Table]:
@@ -51,10 +76,10 @@ def tables(entries: list[Entry]) -> Iterator[Table]:
     if any(len(entry.runs) > 1 for entry in entries):
         note += " A fraction counts the seeds with that result."
     yield Table("Sources against test families", ["source", "verdict", *families], rows, note)
-    if lcgs := [_exact_row(entry) for entry in entries if entry.exact]:
+    if lcgs := [_exact_row(entry.label, entry.exact) for entry in entries if entry.exact]:
         yield Table(
             "Exact results for the LCGs",
-            ["source", "exact checks", "modulus", "period", "least merit"],
+            ["source", "parameters", "modulus", "period", "least merit"],
             lcgs,
             "The period is that from the first seed. Merit, from 0 to 1, says how evenly tuples "
             "of 2 to 8 values fill space, beside the best possible with that modulus. Parameters "
@@ -80,8 +105,9 @@ def findings(entries: list[Entry], alpha: float) -> list[str]:
     """Why each source that does not pass does not, and whether that holds from seed to seed."""
     faulty = [entry for entry in entries if _verdict(entry) in ("fail", "linear", "inconclusive")]
     return [
-        f"{entry.label}: {_telling_run(entry).summary}{_across_seeds(entry, alpha)}"
+        f"{entry.label} ({failed_share(run.results)}): {run.summary}{_across_seeds(entry, alpha)}"
         for entry in faulty[:MOST_SHOWN]
+        for run in [_telling_run(entry)]
     ]
 
 
@@ -105,18 +131,55 @@ def _warnings(entries: list[Entry], seeds: int) -> Iterator[str]:
 
 
 def plots(entries: list[Entry]) -> Iterator[Plot]:
-    """The sources' QQ plots side by side, and then the evidence against those that fail."""
-    shown = [(n, entry, _telling_run(entry)) for n, entry in enumerate(entries[:MOST_SHOWN], 1)]
-    for name, heading in _QQ_PLOTS.items():
-        for number, entry, run in shown:
-            for plot in (plot for plot in run.plots if plot.name == name):
-                title = f"{heading}: {entry.label}"
-                yield replace(plot, name=f"{name}-{number}", title=title, group=name)
-    for number, entry, run in shown:
-        for plot in run.plots:
-            if plot.name == run.evidence and plot.name not in _QQ_PLOTS:
-                title = f"{entry.label}: {plot.title}"
-                yield replace(plot, name=f"evidence-{number}", title=title, group="evidence")
+    """The evidence against the sources that fail, their QQ plots side by side, and LCGs' merits."""
+    shown = list(enumerate(entries[:MOST_SHOWN], start=1))
+    for number, entry in shown:
+        if plot := _evidence(entry):
+            title = f"{entry.label}: {plot.title}"
+            yield replace(plot, name=f"evidence-{number}", title=title, group=EVIDENCE_GROUP)
+    for name, (heading, remark) in _QQ_PLOTS.items():
+        for number, entry in shown:
+            if plot := _plot_named(name, [_telling_run(entry), *entry.runs]):
+                title, caption = f"{heading}: {entry.label}", plot.caption + remark
+                yield replace(
+                    plot, name=f"{name}-{number}", title=title, caption=caption, group=name
+                )
+    yield from _merits([(e.label, e.exact.merits) for e in entries if e.exact and e.exact.merits])
+
+
+def _evidence(entry: Entry) -> Plot | None:
+    """The plot of the worst finding. An LCG whose failing test has none shows its lattice."""
+    run = _telling_run(entry)
+    if run.verdict not in ("fail", "linear") or run.evidence in _QQ_PLOTS:
+        return None
+    plot = _plot_named(run.evidence, [run])
+    if plot is None and entry.exact and (lattice := entry.exact.lattice):
+        remark = " Truly random points would form no pattern at all, however magnified."
+        return replace(lattice, caption=lattice.caption + remark)
+    return plot
+
+
+def _plot_named(name: str | None, runs: list[Run]) -> Plot | None:
+    return next((plot for run in runs for plot in run.plots if plot.name == name), None)
+
+
+def _merits(lcgs: list[tuple[str, dict[int, float]]]) -> Iterator[Plot]:
+    if len(lcgs) < 2:
+        return
+    best = sorted(lcgs, key=lambda lcg: -min(lcg[1].values()))[:_MOST_LINES]
+    which = f" These are the best {len(best)} of {len(lcgs)}." if len(best) < len(lcgs) else ""
+    yield Plot(
+        "merit",
+        "The LCGs' merit by dimension",
+        "How evenly each LCG's tuples fill space, by the exact spectral test: 1 is the best "
+        f"possible with its modulus, and near 0 the points crowd onto a few planes.{which}",
+        "dimension",
+        "merit",
+        [
+            Layer("line", coordinates(merits), coordinates(merits.values(), 4), label=label)
+            for label, merits in best
+        ],
+    )
 
 
 def _verdict(entry: Entry) -> str:
@@ -148,13 +211,13 @@ def _cell(statuses: list[str]) -> str:
     return f"{worst} {statuses.count(worst)}/{len(statuses)}"
 
 
-def _exact_row(entry: Entry) -> list[str]:
-    period, merit = entry.exact["period"], entry.exact["min_merit"]
+def _exact_row(label: str, exact: Exact) -> list[str]:
+    merit = exact.min_merit
     return [
-        entry.label,
-        entry.exact["exact_verdict"],
-        spell_integer(entry.exact["m"]),
-        "unknown" if period is None else spell_integer(period),
+        label,
+        exact.verdict,
+        spell_integer(exact.m),
+        "unknown" if exact.period is None else spell_integer(exact.period),
         "-" if merit is None else f"{merit:.4f}" if merit >= 0.001 else f"{merit:.1e}",
     ]
 

@@ -6,14 +6,16 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from genval import cluster, progress
-from genval.comparison.entries import Entry
+from genval.comparison.entries import Entry, Exact
+from genval.comparison.matrix import MOST_SHOWN
 from genval.errors import GenvalError, describe_exception
 from genval.generators.base import ReadOptions
 from genval.generators.lcg import Lcg
+from genval.reports.wording import outcome
 from genval.resolve import input_paths, is_file, open_source
 from genval.run import Run
 from genval.samplers import SAMPLERS
@@ -23,10 +25,10 @@ from genval.validation import validate
 
 # Each run may hold most of a GiB; cores beyond this many work inside the runs instead.
 MOST_AT_ONCE = 4
-# A run's plots take about a megabyte of memory, so a long comparison keeps only the first ones.
-RUNS_WITH_PLOTS = 60
+# A run's plots take about a megabyte of memory, so only those that may be shown are kept.
+SEEDS_WITH_PLOTS = 5
 
-Trial = tuple[Run, dict[str, Any]]
+Trial = tuple[Run, Exact | None]
 Submit = Callable[..., Callable[[], Trial]]
 
 
@@ -47,16 +49,16 @@ def run_all(entries: list[Entry], plan: Plan) -> str:
         with progress.bar("Comparing", len(entries)) as advance:
             with _workers(plan, len(named) * len(plan.seeds)) as submit:
                 waiting = [
-                    (entry, _submit(submit, entry, plan, turn, place * len(plan.seeds) + turn))
+                    (entry, submit(*_arguments(entry, plan, turn, place)))
                     for place, entry in enumerate(named)
                     for turn in range(len(plan.seeds))
                 ]
                 for entry, wait in waiting:
                     _record(entry, wait())
                     advance(sum(bool(other.runs) for other in entries))
-            for entry in entries:
+            for place, entry in enumerate(entries):
                 if not entry.runs:
-                    _run_here(entry, plan)
+                    _run_here(entry, plan, place)
                     advance(sum(bool(other.runs) for other in entries))
     except KeyboardInterrupt:
         if not any(entry.runs for entry in entries):
@@ -88,43 +90,55 @@ def _trial(source: Any, options: dict[str, Any], first: bool, keep_plots: bool, 
     try:
         run = validate(source, **options, jobs=jobs)
     except GenvalError as error:
-        return broken_run(source, str(error)), {}
+        return broken_run(source, str(error)), None
     except Exception as error:  # a plug-in's bug must not cost the other sources their results
-        return broken_run(source, f"testing it raised {describe_exception(error)}"), {}
+        return broken_run(source, f"testing it raised {describe_exception(error)}"), None
+    exact = _exact_results(source, options["seed"]) if first else None
     if not keep_plots:
         run.plots, run.evidence = [], None
-    return run, _exact_results(source, options["seed"]) if first else {}
+        exact = exact and replace(exact, lattice=None)
+    return run, exact
 
 
-def _exact_results(source: Any, seed: int) -> dict[str, Any]:
+def _exact_results(source: Any, seed: int) -> Exact | None:
     could_be_lcg = _is_only_a_name(source) and not _is_sampler(source)
     lcg = open_source(source, seed=seed) if could_be_lcg else source
     if not isinstance(lcg, Lcg):
-        return {}
+        return None
     from genval.lcg_analysis import analyze_lcg
 
-    parameters = {"a": lcg.a, "c": lcg.c, "m": lcg.m}
     try:
         found = analyze_lcg(lcg.a, lcg.c, lcg.m, seed=lcg.seed, suggest=False)
     except GenvalError:  # beyond the limits of exact analysis, though not of the battery
-        return {**parameters, "period": None, "min_merit": None, "exact_verdict": "inconclusive"}
-    exact = {"period": found.period, "min_merit": found.min_merit, "exact_verdict": found.verdict}
-    return {**parameters, **exact}
+        return Exact(lcg.a, lcg.c, lcg.m)
+    plots = {plot.name: plot for plot in found.plots if plot.group == "lattice"}
+    return Exact(
+        lcg.a,
+        lcg.c,
+        lcg.m,
+        outcome(found),
+        found.period,
+        found.min_merit,
+        {row["dimension"]: row["merit"] for row in found.spectral},
+        plots.get(found.evidence or "") or plots.get("pairs"),
+    )
 
 
-def _submit(submit: Submit, entry: Entry, plan: Plan, turn: int, rank: int) -> Callable[[], Trial]:
+def _arguments(
+    entry: Entry, plan: Plan, turn: int, place: int
+) -> tuple[Any, dict[str, Any], bool, bool]:
+    """Those of `_trial`, up to `jobs`, for a source's turn with a seed."""
     options = _options(entry.source, plan, plan.seeds[turn])
-    return submit(entry.source, options, turn == 0, rank < RUNS_WITH_PLOTS)
+    return entry.source, options, turn == 0, place < MOST_SHOWN and turn < SEEDS_WITH_PLOTS
 
 
-def _run_here(entry: Entry, plan: Plan) -> None:
+def _run_here(entry: Entry, plan: Plan, place: int) -> None:
     """Files and users' code stay on this machine, and take turns, as they may share state."""
     if entry.error:
         entry.runs.append(broken_run(entry.label, entry.error))
         return
     for turn, seed in enumerate(plan.seeds):
-        options = _options(entry.source, plan, seed)
-        _record(entry, _trial(entry.source, options, turn == 0, True, plan.threads))
+        _record(entry, _trial(*_arguments(entry, plan, turn, place), plan.threads))
         if entry.runs[-1].details.get("ending") == "interrupted":
             raise KeyboardInterrupt
         if entry.runs[-1].source.get("seed") != seed:
@@ -133,7 +147,7 @@ def _run_here(entry: Entry, plan: Plan) -> None:
 
 def _record(entry: Entry, trial: Trial) -> None:
     run, exact = trial
-    entry.exact |= exact
+    entry.exact = entry.exact or exact
     # A source that ignores the seed gives the same data again, which is no further evidence.
     if all(_fingerprint(run) != _fingerprint(earlier) for earlier in entry.runs):
         entry.runs.append(run)

@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|-inf")
 
 
 def render(run: Run) -> str:
-    """One header and its rows: tests, dimensions, multipliers, depths or steps."""
+    """One header and its rows: tests, dimensions, multipliers, depths, steps or sources."""
     stream = io.StringIO()
     csv.writer(stream).writerows([_cell(value) for value in row] for row in _rows(run))
     return stream.getvalue()
@@ -21,17 +21,27 @@ def render(run: Run) -> str:
 
 def _rows(run: Run) -> list[list[Any]]:
     if records := run.details.get(MAIN_LISTS.get(run.kind, "")):
+        records = [_flat(record) for record in records]
         keys = list(dict.fromkeys(key for record in records for key in record))
         return [keys, *([record.get(key) for key in keys] for record in records)]
-    if run.tables and not run.results and not run.runs:
+    if run.tables and not run.results:
         return [run.tables[0].columns, *run.tables[0].rows]
     keys = [field.name for field in fields(Result)]
-    rows = [[*keys, "source", "verdict"]]
-    for member in run.runs or [run]:
-        # A run with no tests still gets a row, or a broken source would vanish from the file.
-        for result in member.results or [Result("", "", "skip", note=member.summary)]:
-            rows.append([*(getattr(result, key) for key in keys), member.title, outcome(member)])
-    return rows
+    # A run with no tests still gets a row, or its verdict would vanish from the file.
+    results = run.results or [Result("", "", "skip", note=run.summary)]
+    rows = [[*(getattr(row, key) for key in keys), run.title, outcome(run)] for row in results]
+    return [[*keys, "source", "verdict"], *rows]
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """An inner object gives a column for each of its keys: `families.bits`."""
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            flat |= {f"{key}.{name}": item for name, item in value.items()}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _cell(value: Any) -> str:

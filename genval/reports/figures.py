@@ -15,8 +15,9 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 from PIL import Image
 
 from genval.arrays import Floats
@@ -215,12 +216,14 @@ def _draw_heatmap(axes: Axes, layer: Layer) -> None:
         return
     reach = np.nanmax(np.abs([*cells.flat, *_finite(layer.upper)])) or 1
     signed = np.nanmin(cells) < 0
+    low, middle, high = palette.ACCENT, "#fafbfc", "#c8402f"
+    shades = [low, middle, high] if signed else [middle, high if layer.role == "alert" else low]
     mesh = axes.pcolormesh(
         layer.x,
         layer.y,
         cells,
         shading="nearest",
-        cmap="RdBu_r" if signed else "Reds" if layer.role == "alert" else "Blues",
+        cmap=LinearSegmentedColormap.from_list("", shades),
         vmin=-reach if signed else 0,
         vmax=reach,
         rasterized=True,
@@ -246,3 +249,6 @@ def _choose_ticks(axes: Axes, plot: Plot) -> None:
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
         else:
             axes.locator_params("x" if axis is axes.xaxis else "y", numticks=7)
+            low, high = sorted(axis.get_view_interval())
+            if low <= 0 or high > 1000 * low:
+                axis.set_minor_locator(NullLocator())

@@ -9,7 +9,8 @@ from markupsafe import Markup, escape
 
 from genval.reports import palette, wording
 from genval.reports.figures import DPI, small_png
-from genval.reports.outline import Figures, Section, sections
+from genval.reports.outline import sections, tiles
+from genval.reports.parts import Evidence, Figures, Section
 from genval.run import Run
 
 # With the text, of which `outline` caps the rows, this keeps a page under 2 MB.
@@ -31,18 +32,21 @@ def fragment(run: Run) -> str:
 def _fill(template: str, run: Run, notebook: bool) -> str:
     outline = sections(run)
     page = _environment().get_template(template)
-    return page.render(run=run, sections=outline, images=_images(run, outline), notebook=notebook)
+    images = _images(outline)
+    return page.render(
+        run=run, tiles=tiles(run), sections=outline, images=images, notebook=notebook
+    )
 
 
-def _images(run: Run, outline: list[Section]) -> dict[str, str]:
+def _images(outline: list[Section]) -> dict[str, str]:
     """Each plot in base64, at the finest resolution at which all of them fit."""
-    groups = [part for section in outline for part in section.parts if isinstance(part, Figures)]
-    across = {plot.name: group.across for group in groups for plot in group.plots}
+    parts = [part for section in outline for part in section.parts]
+    shown = [(part.plot, 2) for part in parts if isinstance(part, Evidence)]
+    shown += [(p, part.across) for part in parts if isinstance(part, Figures) for p in part.plots]
     dpi = DPI
     while True:
         images = {
-            plot.name: b64encode(small_png(plot, dpi, across.get(plot.name, 2))).decode()
-            for plot in run.plots
+            plot.name: b64encode(small_png(plot, dpi, across)).decode() for plot, across in shown
         }
         size = sum(map(len, images.values()))
         if size <= IMAGE_BYTES or dpi == _COARSEST_DPI:
@@ -52,9 +56,18 @@ def _images(run: Run, outline: list[Section]) -> dict[str, str]:
 
 def _prose(text: str) -> Markup:
     return Markup("").join(
-        Markup("<code>{}</code>").format(piece) if is_code else escape(piece)
+        _code(piece) if is_code else escape(piece)
         for piece, is_code in wording.code_spans(wording.harmless(text))
     )
+
+
+def _code(text: str) -> Markup:
+    """A browser would break a line after the hyphen of a flag."""
+    words = (
+        Markup("<span>{}</span>").format(word) if word.startswith("-") and len(word) < 24 else word
+        for word in text.split(" ")
+    )
+    return Markup("<code>{}</code>").format(Markup(" ").join(words))
 
 
 def _without_controls(value: Any) -> Any:
@@ -72,7 +85,10 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        prose=_prose, status=wording.status_of, part=lambda part: type(part).__name__
+        prose=_prose,
+        status=wording.status_of,
+        split_aside=wording.split_aside,
+        part=lambda part: type(part).__name__,
     )
     environment.globals.update(palette=palette, kinds=wording.KINDS)
     return environment

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from genval.plots import Plot
-from genval.reports import file_stem, outline, palette, wording
+from genval.reports import file_stem, outline, palette, parts, wording
 from genval.reports.measure import column_shares
 from genval.run import Run
 
@@ -78,34 +78,35 @@ def _colours() -> Iterator[str]:
         yield rf"\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}"
 
 
-def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
+def _blocks(part: parts.Part, folder: str) -> Iterator[str]:
     match part:
-        case outline.Text(quiet=True):
+        case parts.Text(quiet=True):
             yield rf"{{\small\color{{muted}}{_prose(part.text)}\par}}"
-        case outline.Text():
+        case parts.Text():
             yield _prose(part.text)
-        case outline.Bullets():
+        case parts.Bullets():
             items = "".join(f"\\item {_prose(item)}\n" for item in part.items)
             yield f"\\begin{{itemize}}\n{items}\\end{{itemize}}"
-        case outline.Grid():
+        case parts.Grid():
             yield _table(part)
-        case outline.Figures():
+        case parts.Figures():
             for row in part.rows:
                 yield "\\hfill\n".join(_figure(plot, folder, part.across) for plot in row)
             if part.caption:
-                yield from _blocks(outline.Text(part.caption, quiet=True), folder)
-        case outline.Evidence():
+                yield from _blocks(parts.Text(part.caption, quiet=True), folder)
+        case parts.Evidence():
             yield rf"{_figure(part.plot, folder)}\hfill\column{{.48}}{{{_prose(part.caption)}}}"
             if part.findings:
                 yield from (rf"\subsection*{{{part.heading}}}", *map(_prose, part.findings))
-        case outline.Facts():
+        case parts.Facts():
             rows = [[_quiet(_text(label)), _prose(text)] for label, text in part.items.items()]
             yield _longtable("L{.2}L{.8}", "".join(map(_row, rows)))
-        case outline.Command():
+        case parts.Command():
+            yield rf"\room{{6em}}{part.lead}"
             yield rf"\panel{{skiptint}}{{\ttfamily {_text(part.text)}}}"
 
 
-def _table(grid: outline.Grid) -> str:
+def _table(grid: parts.Grid) -> str:
     shares, scale = column_shares(grid, _PAGE_EMS, lambda text: 0.56 * len(text))
     sides = ("R" if numeric else "L" for numeric in grid.numeric)
     columns = "".join(f"{side}{{{share:.4f}}}" for side, share in zip(sides, shares, strict=True))
@@ -139,7 +140,7 @@ def _figure(plot: Plot, folder: str, across: int = 2) -> str:
 
 def _cell(text: str) -> str:
     status = wording.status_of(text)
-    return rf"\textcolor{{{status}}}{{\textbf{{{text}}}}}" if status else _text(text)
+    return rf"\textcolor{{{status}}}{{\textbf{{{_text(text)}}}}}" if status else _text(text)
 
 
 def _quiet(source: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from tabulate import tabulate
 
 from genval.plots import Plot
-from genval.reports import file_stem, outline, palette, wording
+from genval.reports import file_stem, outline, palette, parts, wording
 from genval.run import Run
 
 # What could start a tag, link, emphasis, formula or table cell, or be made a link or a mention.
@@ -31,31 +31,31 @@ def render(run: Run, figure_folder: str) -> str:
     return "\n\n".join(block.strip() for block in blocks if block) + "\n"
 
 
-def _blocks(part: outline.Part, folder: str) -> Iterator[str]:
+def _blocks(part: parts.Part, folder: str) -> Iterator[str]:
     match part:
-        case outline.Text():
+        case parts.Text():
             yield _prose(part.text)
-        case outline.Bullets():
+        case parts.Bullets():
             yield "\n".join(f"- {_prose(item)}" for item in part.items)
-        case outline.Grid():
+        case parts.Grid():
             if part.title:
                 yield f"### {_text(part.title)}" + (f" ({part.subtitle})" if part.subtitle else "")
             yield _table(part)
-        case outline.Figures():
+        case parts.Figures():
             yield from (_figure(plot, folder) for plot in part.plots)
             yield _prose(part.caption)
-        case outline.Evidence():
+        case parts.Evidence():
             yield from (_figure(part.plot, folder), _prose(part.caption))
             if part.findings:
                 yield from (f"### {part.heading}", *map(_prose, part.findings))
-        case outline.Facts():
+        case parts.Facts():
             yield "\n".join(f"- **{_text(k)}:** {_prose(v)}" for k, v in part.items.items())
-        case outline.Command():
+        case parts.Command():
             fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", part.text))])
-            yield f"{fence}\n{wording.harmless(part.text)}\n{fence}"
+            yield f"{part.lead}\n\n{fence}\n{wording.harmless(part.text)}\n{fence}"
 
 
-def _table(grid: outline.Grid) -> str:
+def _table(grid: parts.Grid) -> str:
     header = [_text(name) for name in grid.columns]
     rows = [[_text(row[0]), *map(_cell, row[1:])] for row in grid.rows]
     sides = ["right" if numeric else "left" for numeric in grid.numeric]
@@ -72,7 +72,7 @@ def _figure(plot: Plot, folder: str) -> str:
 
 def _cell(text: str) -> str:
     status = wording.status_of(text)
-    return f"{palette.STATUS[status].sign} {text}" if status else _text(text)
+    return f"{palette.STATUS[status].sign} {_text(text)}" if status else _text(text)
 
 
 def _prose(text: str) -> str:

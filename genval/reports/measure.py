@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from genval.reports.outline import Grid
+from genval.reports.parts import Grid
 from genval.reports.wording import status_of
 
 # In ems. A word wider than this, such as a 128-bit number, may be broken.
@@ -27,6 +27,9 @@ def column_shares(
         words = [min(ems(word), _WIDEST_WORD) for text in (name, *cells) for word in text.split()]
         least.append(max([1, *statuses, *words]) + _PADDING)
         wanted.append(max([least[-1], *(ems(cell) + _PADDING for cell in (name, *cells))]))
+    if grid.is_matrix and any("(" in cell for row in grid.rows for cell in row[1:]):
+        # The same widths from table to table; p-values may go under their status.
+        return [1 / len(grid.columns)] * len(grid.columns), 1
     if grid.notes:
         # The same widths from table to table, and all the rest for the names and their notes.
         rest = [max(width, _NOTED_COLUMN) for width in wanted[1:]]

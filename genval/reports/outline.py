@@ -2,98 +2,47 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from itertools import groupby
+from dataclasses import replace
 
-from genval.plots import Plot
+from genval.plots import EVIDENCE_GROUP, Plot
 from genval.reports import wording
+from genval.reports.parts import (
+    Bullets,
+    Command,
+    Evidence,
+    Facts,
+    Figures,
+    Grid,
+    Part,
+    Section,
+    Text,
+    Tile,
+)
 from genval.run import Result, Run, Table
 
 # These keep a page small, and a PDF short, whatever the size of the run.
 MOST_ROWS = 300
 MOST_STRONGEST = 3
+MOST_SIDE_BY_SIDE = 6
+
+_MOST_FACT_TILES = 4
+_LONGEST_TILE = 44
 
 
-@dataclass
-class Text:
-    """A paragraph. A `quiet` one explains the table beside it."""
-
-    text: str
-    quiet: bool = False
-
-
-@dataclass
-class Bullets:
-    """A list."""
-
-    items: list[str]
-
-
-@dataclass
-class Grid:
-    """A table. If there are `notes`, each row has one, shown under its first cell."""
-
-    columns: list[str]
-    rows: list[list[str]]
-    notes: list[str] = field(default_factory=list)
-    title: str = ""
-    subtitle: str = ""
-
-    @property
-    def numeric(self) -> list[bool]:
-        """For each column, whether it is set flush right."""
-        columns = range(len(self.columns))
-        return [wording.is_numeric(row[index] for row in self.rows) for index in columns]
-
-
-@dataclass
-class Figures:
-    """Plots in rows of `across`. If they would all say the same, they share one `caption`."""
-
-    plots: list[Plot]
-    across: int = 2
-    caption: str = ""
-
-    @property
-    def rows(self) -> list[list[Plot]]:
-        """The plots of each row."""
-        return [self.plots[at : at + self.across] for at in range(0, len(self.plots), self.across)]
-
-
-@dataclass
-class Evidence:
-    """The plot of the worst finding, and beside it its caption and the further findings."""
-
-    plot: Plot
-    caption: str
-    findings: list[str]
-    heading: str = "Further findings"
-
-
-@dataclass
-class Facts:
-    """Labels with their texts."""
-
-    items: dict[str, str]
-
-
-@dataclass
-class Command:
-    """Something to paste."""
-
-    text: str
-
-
-Part = Text | Bullets | Grid | Figures | Evidence | Facts | Command
-
-
-@dataclass
-class Section:
-    """A heading and what stands under it. A `detail` section starts folded in a notebook."""
-
-    title: str
-    parts: list[Part]
-    detail: bool = False
+def tiles(run: Run) -> list[Tile]:
+    """How each of a few compared sources did, or else the first facts that are short."""
+    if 1 < len(run.runs) <= MOST_SIDE_BY_SIDE:
+        return [
+            Tile(
+                one.title,
+                wording.failed_share(one.results),
+                wording.outcome(one),
+                _marks(one.results),
+            )
+            for one in run.runs
+        ]
+    facts = [Tile(label, text) for label, text in run.facts.items() if text != run.title]
+    return [tile for tile in facts if len(tile.text) <= _LONGEST_TILE][:_MOST_FACT_TILES]
 
 
 def sections(run: Run) -> list[Section]:
@@ -102,7 +51,8 @@ def sections(run: Run) -> list[Section]:
     candidates = [
         Section("Evidence" if run.verdict in ("fail", "linear") else "Findings", [*_findings(run)]),
         Section("Results", [*_results(run)]),
-        Section("Figures", [*_figures(run)]),
+        Section("Figures", [*_figures(_other_plots(run))]),
+        Section("Failures, test by test", [*_failures_side_by_side(run.runs)], detail=True),
         Section("Every run", [*_runs(run.runs)], detail=True),
         Section("Every test", [*_tests(run.results)], detail=True),
         Section("Skipped tests", [*_skipped(run.results)], detail=True),
@@ -124,6 +74,7 @@ def _findings(run: Run) -> Iterator[Part]:
         yield Evidence(replace(plot, caption=""), plot.caption, run.findings)
     else:
         yield from map(Text, run.findings)
+    yield from _figures([p for p in run.plots if p.group == EVIDENCE_GROUP and p is not plot])
     if failures := wording.worst_failures(run.results):
         title = "The strongest failures" if len(failures) > MOST_STRONGEST else "What failed"
         yield _test_grid(failures[:MOST_STRONGEST], title)
@@ -144,6 +95,7 @@ def _results(run: Run) -> Iterator[Part]:
         notes=[wording.FAMILIES.get(name, "") for name in families],
         title="Tests by family",
         subtitle=wording.tally(run.results),
+        marks=[_marks(rows) for rows in families.values()],
     )
     alpha = run.details.get("alpha")
     level = f"alpha = {alpha:g}" if isinstance(alpha, float) else "alpha"
@@ -158,10 +110,21 @@ def _results(run: Run) -> Iterator[Part]:
 
 def _table(table: Table) -> Iterator[Part]:
     if table.columns:
-        yield Grid(table.columns, table.rows[:MOST_ROWS], title=table.title)
+        yield Grid([*map(_heading, table.columns)], table.rows[:MOST_ROWS], title=table.title)
     yield from _rows_left_out(len(table.rows))
     if table.note:
         yield Text(table.note, quiet=True)
+
+
+def _heading(name: str) -> str:
+    """A word gets a capital, but not a symbol such as `mu`."""
+    return name[0].upper() + name[1:] if len(name) > 3 and name[:4].isalpha() else name
+
+
+def _marks(results: list[Result]) -> list[str]:
+    """A status for each test that ran, the failures first."""
+    statuses = [wording.family_status([row]) for row in results if row.status != "skip"]
+    return sorted(statuses)[:MOST_ROWS]
 
 
 def _rows_left_out(rows: int) -> Iterator[Part]:
@@ -174,7 +137,7 @@ def _score(results: list[Result]) -> list[str]:
     if not ran:
         return ["-", "-", "-"]
     failed = sum(result.status == "fail" for result in ran)
-    least = min(ran, key=lambda result: 1 if result.p_value is None else result.p_value)
+    least = wording.least_likely(ran)
     return [
         f"{failed} of {len(ran)}",
         wording.p_value(least.p_value),
@@ -182,16 +145,64 @@ def _score(results: list[Result]) -> list[str]:
     ]
 
 
-def _figures(run: Run) -> Iterator[Part]:
-    others = [plot for plot in run.plots if plot.name != run.evidence]
-    sizes = Counter(plot.group for plot in others)
-    for group, neighbours in groupby(others, lambda p: p.group if sizes[p.group] > 1 else ""):
-        plots = list(neighbours)
-        across = 3 if group and len(plots) % 3 == 0 else 2
-        if len(plots) > 1 and len({plot.caption for plot in plots}) == 1:
-            yield Figures([replace(plot, caption="") for plot in plots], across, plots[0].caption)
+def _other_plots(run: Run) -> list[Plot]:
+    """Those that are not evidence. Several tests may offer the same picture: it is shown once."""
+    first = [plot for plot in run.plots if plot.name == run.evidence]
+    seen = [(plot.title, plot.layers) for plot in first]
+    others = []
+    for plot in sorted(run.plots, key=lambda plot: not plot.group):
+        if plot.group != EVIDENCE_GROUP and (plot.title, plot.layers) not in seen:
+            seen.append((plot.title, plot.layers))
+            others.append(plot.name)
+    return [plot for plot in run.plots if plot.name in others]
+
+
+def _figures(plots: list[Plot]) -> Iterator[Part]:
+    for block in _blocks(plots):
+        across = 3 if block[0].group and len(block) % 3 == 0 else 2
+        if len(block) > 1 and len({plot.caption for plot in block}) == 1:
+            yield Figures([replace(plot, caption="") for plot in block], across, block[0].caption)
         else:
-            yield Figures(plots, across)
+            yield Figures(block, across)
+
+
+def _blocks(plots: list[Plot]) -> list[list[Plot]]:
+    """Each group together, and the plots that stand alone in pairs, so as to leave no holes."""
+    sizes = Counter(plot.group for plot in plots)
+    blocks: dict[str | int, list[Plot]] = {}
+    alone = 0
+    for plot in plots:
+        grouped = bool(plot.group) and sizes[plot.group] > 1
+        blocks.setdefault(plot.group if grouped else alone // 2, []).append(plot)
+        alone += not grouped
+    return sorted(blocks.values(), key=lambda block: len(block) == 1)
+
+
+def _failures_side_by_side(runs: list[Run]) -> Iterator[Part]:
+    if len(runs) > MOST_SIDE_BY_SIDE:
+        return
+    by_test = [{row.test: row for row in run.results} for run in runs]
+    failed = {row.test: row for run in runs for row in run.results if row.status == "fail"}
+    if failed:
+        yield Text(
+            "Each test that some source fails, with the p-value and then that p-value adjusted "
+            "for the number of tests in the run. A dash marks a test that does not apply.",
+            quiet=True,
+        )
+    for name, rows in wording.by_family(list(failed.values())[:MOST_ROWS]).items():
+        yield Grid(
+            ["Test", *(run.title for run in runs)],
+            [[row.test, *(_scored(tests.get(row.test)) for tests in by_test)] for row in rows],
+            title=name.capitalize(),
+            subtitle=wording.FAMILIES.get(name, ""),
+        )
+
+
+def _scored(result: Result | None) -> str:
+    if result is None or result.status == "skip":
+        return "skip" if result else "-"
+    raw, adjusted = map(wording.p_value, (result.p_value, result.adjusted_p_value))
+    return f"{wording.family_status([result])} ({raw}, {adjusted})"
 
 
 def _runs(runs: list[Run]) -> Iterator[Part]:
@@ -201,13 +212,17 @@ def _runs(runs: list[Run]) -> Iterator[Part]:
     yield Grid(
         ["Source", "Verdict", "Tests failed", "Least p-value", "Adjusted"],
         [[run.title, wording.outcome(run), *_score(run.results)] for run in shown],
-        notes=[f"{run.summary} {_data_hash(run)}".strip() for run in shown],
+        # The findings give the reasons of a few runs already.
+        notes=[
+            f"{run.summary if len(runs) > MOST_SIDE_BY_SIDE else ''} {_data_hash(run)}".strip()
+            for run in shown
+        ],
     )
     yield from _rows_left_out(len(runs))
 
 
 def _data_hash(run: Run) -> str:
-    return f"SHA-256 of the data: {run.facts['SHA-256']}" if "SHA-256" in run.facts else ""
+    return f"SHA-256 {run.facts['SHA-256']}" if "SHA-256" in run.facts else ""
 
 
 def _tests(results: list[Result]) -> Iterator[Part]:
@@ -221,7 +236,7 @@ def _test_grid(results: list[Result], title: str, subtitle: str = "") -> Grid:
         [
             result.test,
             result.status,
-            f"{result.samples:,}",
+            wording.values(result.samples),
             wording.statistic(result.statistic),
             wording.p_value(result.p_value),
             wording.p_value(result.adjusted_p_value),
@@ -241,5 +256,4 @@ def _skipped(results: list[Result]) -> Iterator[Part]:
 def _record(run: Run) -> Iterator[Part]:
     yield Facts({**run.facts, "Versions": wording.versions(run)})
     if run.command:
-        yield Text("To repeat this run:")
         yield Command(run.command)

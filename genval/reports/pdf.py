@@ -16,7 +16,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Spacer
 
 from genval.plots import Plot
-from genval.reports import outline, palette, wording
+from genval.reports import outline, palette, parts, wording
 from genval.reports.figures import font_path, has_glyph, small_png
 from genval.reports.measure import column_shares
 from genval.run import Run
@@ -26,6 +26,12 @@ _WIDTH = A4[0] - 2 * _MARGIN
 _GUTTER = 20
 _BODY, _SMALL, _TABLE = 9.0, 7.5, 7.8
 _REGULAR, _BOLD, _MONO = "genval-regular", "genval-bold", "genval-mono"
+_SHORT_TABLE = 8
+_MARKS = {
+    "fail": "\N{BLACK SQUARE}",
+    "linear": "\N{BLACK UP-POINTING TRIANGLE}",
+    "pass": "\N{WHITE SQUARE}",
+}
 _FRAME_PADDING = 6  # which ReportLab adds inside the margins
 
 
@@ -76,7 +82,9 @@ def _draw_footer(run: Run, canvas: Any, document: Any) -> None:
 def _opening(run: Run) -> Iterator[Flowable]:
     kind = f"<b>{_tinted('genval', palette.ACCENT)}</b> &nbsp; {wording.KINDS[run.kind]}"
     yield _paragraph(kind, textColor=palette.MUTED, spaceAfter=4)
-    yield _paragraph(_text(run.title), 18 if len(run.title) < 60 else 12, fontName=_BOLD)
+    yield _paragraph(
+        _text(_clipped(run.title, 600)), 18 if len(run.title) < 60 else 12, fontName=_BOLD
+    )
     yield Spacer(0, 8)
     summary = _paragraph(_prose(_clipped(run.summary, 1500)), 10)
     if run.verdict:
@@ -87,16 +95,62 @@ def _opening(run: Run) -> Iterator[Flowable]:
         yield _panel([label, summary], [width, _WIDTH - width], look.ink, look.tint)
     else:
         yield _panel([summary], [_WIDTH], palette.ACCENT, palette.PANEL)
+    tiles = outline.tiles(run)
+    across = 3 if len(tiles) > 4 else len(tiles)
+    for at in range(0, len(tiles), across or 1):
+        yield from (Spacer(0, 6), _tiles(tiles[at : at + across], across))
     look = palette.STATUS["linear"]
     for warning in run.warnings:
-        text = _paragraph(f"<b>{_tinted('Warning.', look.ink)}</b> {_prose(warning)}")
+        text = _paragraph(
+            f"<b>{_tinted('Warning.', look.ink)}</b> {_prose(_clipped(warning, 3000))}"
+        )
         yield from (Spacer(0, 6), _panel([text], [_WIDTH], look.ink, look.tint))
 
 
-def _heading(section: outline.Section) -> list[Flowable]:
-    starts_with_figure = isinstance(section.parts[0], outline.Figures | outline.Evidence)
+def _tiles(tiles: list[parts.Tile], across: int) -> Flowable:
+    cells = []
+    for tile in tiles:
+        label, text = _text(_clipped(tile.label, 120)), _text(tile.text)
+        if tile.status in palette.STATUS:
+            lines = [(f"<b>{label}</b>", 10.0), (f"<b>{_cell(tile.status)}</b> &nbsp;{text}", 8.0)]
+            marks = (_tinted(_MARKS[mark], palette.STATUS[mark].ink) for mark in tile.marks)
+            lines.insert(1, (" ".join(marks), 5.5))
+        else:
+            lines = [(_tinted(label, palette.MUTED), _SMALL), (text, 8.0)]
+        cells.append([_paragraph(*line) for line in lines])
+    style = [*_padding(8, 6), ("GRID", (0, 0), (-1, -1), 0.5, palette.RULE)]
+    return _layout([cells], [_WIDTH / across] * len(cells), style, hAlign="LEFT")
+
+
+class _Bookmark(Spacer):
+    """An entry in the viewer's list of contents."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(0, 0)
+        self.title = title
+
+    def draw(self) -> None:
+        self.canv.bookmarkHorizontal(self.title, 0, 0)
+        self.canv.addOutlineEntry(self.title, self.title)
+
+
+def _room(part: parts.Part) -> float:
+    """The height that must be left on the page to start a part: a short table stays whole."""
+    match part:
+        case parts.Figures() | parts.Evidence():
+            return 280
+        case parts.Grid():
+            rows = len(part.rows) if len(part.rows) <= _SHORT_TABLE else 3
+            return 45 + rows * (27 if part.notes else 17)
+        case parts.Facts():
+            return 70 + 14 * min(len(part.items), 2 * _SHORT_TABLE)
+    return 70
+
+
+def _heading(section: parts.Section) -> list[Flowable]:
     return [
-        CondPageBreak(330 if starts_with_figure else 150),
+        CondPageBreak(45 + _room(section.parts[0])),
+        _Bookmark(section.title),
         _paragraph(section.title, 12.5, fontName=_BOLD, spaceBefore=18, spaceAfter=2),
         platypus.HRFlowable("100%", 0.6, color=palette.RULE, spaceAfter=5),
     ]
@@ -108,28 +162,28 @@ def _subheading(title: str, subtitle: str = "") -> Flowable:
     return _paragraph(markup, 9.5, fontName=_BOLD, spaceBefore=11, spaceAfter=1)
 
 
-def _flowables(part: outline.Part) -> Iterator[Flowable]:
+def _flowables(part: parts.Part) -> Iterator[Flowable]:
     match part:
-        case outline.Text(quiet=True):
+        case parts.Text(quiet=True):
             yield _paragraph(_prose(part.text), _SMALL, textColor=palette.MUTED, spaceBefore=6)
-        case outline.Text():
+        case parts.Text():
             yield _body(part.text)
-        case outline.Bullets():
+        case parts.Bullets():
             for item in part.items:
                 bullet = f"<bullet>&bull;</bullet>{_prose(item)}"
                 yield _paragraph(bullet, leftIndent=12, bulletFontName=_REGULAR, spaceAfter=4)
-        case outline.Grid():
+        case parts.Grid():
             if part.title:
-                yield from (CondPageBreak(90), _subheading(part.title, part.subtitle))
+                yield from (CondPageBreak(_room(part)), _subheading(part.title, part.subtitle))
             yield _table(part)
-        case outline.Figures():
+        case parts.Figures():
             for row in part.rows:
                 yield _side_by_side([_figure(plot, part.across) for plot in row], part.across)
             if part.caption:
                 yield _paragraph(
                     _prose(part.caption), _SMALL, textColor=palette.MUTED, spaceAfter=8
                 )
-        case outline.Evidence():
+        case parts.Evidence():
             # A row cannot run over the page, so long findings go under the figure, not beside it.
             caption = [_body(_clipped(part.caption, 1200))]
             further = (
@@ -138,18 +192,24 @@ def _flowables(part: outline.Part) -> Iterator[Flowable]:
             beside = len(part.caption) + sum(len(text) + 50 for text in part.findings) < 1400
             yield _side_by_side([_figure(part.plot, 2), caption + further * beside], 2)
             yield from further * (not beside)
-        case outline.Facts():
+        case parts.Facts():
             rows = [
-                [_paragraph(_text(k), 8, textColor=palette.MUTED), _paragraph(_prose(v), 8)]
+                [_paragraph(_text(_clipped(k, 200)), 8, textColor=palette.MUTED), _fact(v)]
                 for k, v in part.items.items()
             ]
             yield _layout(rows, [0.2 * _WIDTH, 0.8 * _WIDTH], _padding(0, 1.5))
-        case outline.Command():
-            command = _paragraph(_text(part.text), 8, fontName=_MONO)
-            yield _panel([command], [_WIDTH], palette.PANEL, palette.PANEL)
+        case parts.Command():
+            box = {
+                "backColor": palette.PANEL,
+                "borderPadding": 8,
+                "leftIndent": 8,
+                "rightIndent": 8,
+            }
+            command = _paragraph(_text(part.text), 8, fontName=_MONO, spaceBefore=12, **box)
+            yield platypus.KeepTogether([_body(part.lead), command])
 
 
-def _table(grid: outline.Grid) -> Flowable:
+def _table(grid: parts.Grid) -> Flowable:
     shares, scale = column_shares(
         grid, _WIDTH / _TABLE, lambda text: 1.04 * pdfmetrics.stringWidth(text, _REGULAR, 1)
     )
@@ -216,8 +276,8 @@ def _panel(cells: list[Flowable], widths: list[float], edge: str, tint: str) -> 
 
 
 def _layout(rows: list[Any], widths: list[float], style: list[Any], **options: Any) -> Flowable:
-    # A row may be split across pages only if it is very tall.
-    options.setdefault("splitInRow", 100)
+    # A row is split across pages only where the table cannot be split between rows.
+    options.setdefault("splitInRow", 12)
     style = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("FONT", (0, 0), (-1, -1), _REGULAR), *style]
     return platypus.Table(rows, widths, style=style, **options)
 
@@ -225,6 +285,10 @@ def _layout(rows: list[Any], widths: list[float], style: list[Any], **options: A
 def _padding(across: float, down: float) -> list[tuple[Any, ...]]:
     sides = {"LEFT": across, "RIGHT": across, "TOP": down, "BOTTOM": down}
     return [(f"{side}PADDING", (0, 0), (-1, -1), space) for side, space in sides.items()]
+
+
+def _fact(text: str) -> Flowable:
+    return _paragraph(_prose(_clipped(text, 3000)), 8)
 
 
 def _body(text: str) -> Flowable:
@@ -238,9 +302,9 @@ def _paragraph(markup: str, size: float = _BODY, **look: Any) -> Flowable:
 
 def _cell(text: str) -> str:
     if status := wording.status_of(text):
-        look = palette.STATUS[status]
-        return _tinted(f"{look.sign} {text}", look.ink)
-    return _text(text)
+        look, (word, aside) = palette.STATUS[status], wording.split_aside(text)
+        return f"{_tinted(f'{look.sign} {word}', look.ink)} {_tinted(_text(aside), palette.MUTED)}"
+    return _text(_clipped(text, 1000))
 
 
 def _tinted(markup: str, colour: str) -> str:

@@ -1,8 +1,10 @@
 """A run as text for a terminal. The verdict comes last, where the eye is when the run ends."""
 
 import os
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import TextIO
 
 from genval.reports import wording
@@ -11,6 +13,8 @@ from genval.run import Result, Run, Table
 
 # A bad generator fails dozens of tests for one cause; the reports give every note.
 NOTES_PER_FAMILY = 2
+# A table of more rows than this folds like rows that pass, and ends with a line for each family.
+LONG_TABLE = 50
 
 _STYLES = {
     "pass": "32",
@@ -30,6 +34,12 @@ _SHORT_HEADINGS = {
     "independence": "indep.",
     "structure": "struct.",
 }
+_KEY = (
+    "A p-value is the chance that a sound source looks this extreme. Some are small by luck, so a "
+    "test fails only if its p-value, adjusted for the number of tests, is at most alpha."
+)
+_FOLDED_KEY = " A row for several tests shows the least p-value; reports list each."
+_LEAST_FOLDED = 4
 _NAME_WIDTH = 28
 _WIDEST_LABEL = 24
 
@@ -59,7 +69,11 @@ class _Screen:
         yield from map(self.table, run.tables)
         if run.results:
             yield self.results(run.results)
-        yield from map(self.prose, run.findings)
+        if len(run.results) > LONG_TABLE:
+            yield self.families(run.results)
+        if run.findings:
+            items = (line for text in run.findings for line in self.led("- ", "", text))
+            yield [*self.prose("Findings", "strong"), *items]
         yield self.verdict(run)
         if run.caveats and run.verdict != "fail":
             yield self.prose(run.caveats[0], "quiet")
@@ -88,20 +102,31 @@ class _Screen:
     def results(self, results: list[Result]) -> list[str]:
         numbers = _numbers("values", "statistic", "p-value", "adjusted")
         lines = [f"{'test':<{_NAME_WIDTH}}{numbers} result", "-" * WIDTH]
+        key = _KEY
         for family, rows in wording.by_family(results).items():
-            lines += self.prose(f"{family}: {wording.tally(rows)}", "strong")
+            lines += self.prose(f"{family}: {wording.FAMILIES.get(family, '')}", "strong")
             explained = wording.worst_failures(rows)[:NOTES_PER_FAMILY]
-            for row in rows:
+            shown = _folded(rows) if len(results) > LONG_TABLE else rows
+            key = key if len(shown) == len(rows) else _KEY + _FOLDED_KEY
+            for row in shown:
                 if row.status != "skip":
                     lines += self.result(row)
                 if row.note and any(row is other for other in explained):
                     lines += self.led("      ", "", row.note)
             lines += self.skipped(rows)
-        return [*lines, "-" * WIDTH]
+        ran = any(row.status != "skip" for row in results)
+        return [*lines, "-" * WIDTH, *self.prose(key if ran else "", "quiet")]
+
+    def families(self, results: list[Result]) -> list[str]:
+        rows = [
+            [self.safe(name), wording.family_status(members), wording.tally(members)]
+            for name, members in wording.by_family(results).items()
+        ]
+        return grid(["family", "result", "tests"], rows, self.status, {})
 
     def result(self, row: Result) -> list[str]:
         numbers = _numbers(
-            f"{row.samples:,}" if row.samples < 10**9 else f"{row.samples:.2e}",
+            wording.values(row.samples) if row.samples < 10**9 else f"{row.samples:.2e}",
             wording.statistic(row.statistic),
             wording.p_value(row.p_value),
             wording.p_value(row.adjusted_p_value),
@@ -145,6 +170,28 @@ class _Screen:
 
     def safe(self, text: str) -> str:
         return wording.harmless(text, lambda letter: bool(letter.encode(self.encoding, "ignore")))
+
+
+def _folded(rows: list[Result]) -> list[Result]:
+    """Passing rows whose names start with the same word become one, such as `birthday (12)`."""
+    alike: dict[str | int, list[Result]] = {}
+    for index, row in enumerate(rows):
+        stem = re.split("[- ]", row.test)[0]
+        alike.setdefault(stem if row.status == "pass" else index, []).append(row)
+    kept = {id(row): row for row in rows}
+    for members in alike.values():
+        if len(members) >= _LEAST_FOLDED:
+            name = f"{_shared_words([row.test for row in members])} ({len(members)})"
+            kept[id(members[0])] = replace(wording.least_likely(members), test=name)
+            for row in members[1:]:
+                del kept[id(row)]
+    return list(kept.values())
+
+
+def _shared_words(names: list[str]) -> str:
+    columns = zip(*(re.split("([- ])", name) for name in names), strict=False)
+    shared = takewhile(lambda words: len(set(words)) == 1, columns)
+    return "".join(words[0] for words in shared).rstrip("- ")
 
 
 def _numbers(samples: str, statistic: str, p_value: str, adjusted: str) -> str:

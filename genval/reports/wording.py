@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterable
 
 from genval.run import Result, Run
 
+# To each question, a pass answers yes.
 FAMILIES = {
     "validity": "Is every value one that the law allows?",
-    "period": "Does the stream repeat itself?",
+    "period": "Is the stream free of cycles?",
     "uniformity": "Do the values follow the claimed law?",
-    "correlation": "Do values rise and fall with earlier ones?",
-    "independence": "Do successive values form patterns?",
+    "correlation": "Are values uncorrelated with earlier ones?",
+    "independence": "Are successive values free of patterns?",
     "bits": "Are the binary digits fair and unrelated?",
-    "structure": "Does the output obey a linear rule?",
+    "structure": "Is the output free of linear rules?",
 }
 KINDS = {
     "test": "Statistical validation",
@@ -27,7 +28,7 @@ KINDS = {
 }
 SMALLEST_P_VALUE = 1e-300
 
-_STATUS = re.compile(r"(pass|linear|fail|skip|inconclusive|error)( \d+/\d+)?")
+_STATUS = re.compile(r"(pass|linear|fail|skip|inconclusive|error)( \d+/\d+)?( \([-+<\d.,e ]+\))?")
 _NUMBER = re.compile(r"[<>=~ ]*[-+]?[\d.][\d.,e^+\-/% ]*|\d+ of \d+|-?")
 _CODE = re.compile(r"`([^`]+)`")
 _PLAIN_SYMBOLS = {
@@ -74,15 +75,26 @@ def statistic(value: float | None) -> str:
     return f"{value:.4g}" if 1e-4 <= abs(value) < 1000 else f"{value:.2e}"
 
 
+def values(number: int) -> str:
+    """How many values a test saw. A proof sees none."""
+    return f"{number:,}" if number else "-"
+
+
 def count(number: int, noun: str) -> str:
     """`1 test`, `2 tests`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def status_of(cell: str) -> str:
-    """The status that a table cell states (`fail`, `fail 3/5`), or nothing."""
+    """The status that a table cell states (`fail`, `fail 3/5`, `fail (0.01)`), or nothing."""
     match = _STATUS.fullmatch(cell)
     return match[1] if match else ""
+
+
+def split_aside(cell: str) -> tuple[str, str]:
+    """A status cell up to its brackets, and the numbers in them."""
+    status, _, aside = cell.partition(" (")
+    return status, aside.removesuffix(")")
 
 
 def is_numeric(cells: Iterable[str]) -> bool:
@@ -112,6 +124,17 @@ def tally(results: Iterable[Result]) -> str:
     counts: Counter[str] = Counter(result.status for result in results)
     words = {"fail": "failed", "pass": "passed", "skip": "skipped"}
     return ", ".join(f"{n} {word}" for key, word in words.items() if (n := counts.get(key)))
+
+
+def failed_share(results: Iterable[Result]) -> str:
+    """`3 of 15 tests failed`, leaving out those that were skipped."""
+    ran = [result.status for result in results if result.status != "skip"]
+    return f"{ran.count('fail')} of {count(len(ran), 'test')} failed" if ran else "no test ran"
+
+
+def least_likely(results: Iterable[Result]) -> Result:
+    """The row with the least p-value."""
+    return min(results, key=lambda result: 1 if result.p_value is None else result.p_value)
 
 
 def worst_failures(results: Iterable[Result]) -> list[Result]:

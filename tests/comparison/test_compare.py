@@ -1,3 +1,4 @@
+import csv
 import shlex
 
 import numpy as np
@@ -44,6 +45,21 @@ def test_lcgs_get_their_exact_period_and_merit(cli):
     assert randu["min_merit"] == pytest.approx(118**0.5 / (2 ** (1 / 6) * 2 ** (29 / 3)))
     assert "period" not in pcg64
     assert [run["kind"] for run in done.json["runs"]] == ["test", "test"]
+
+
+def test_failing_lcgs_get_evidence_and_their_merits_share_a_plot():
+    run = genval.compare(SHORT_CYCLE, "minstd_rand", **SMALL)
+    plots = {plot.name: plot for plot in run.plots}
+    assert [name for name in plots if "evidence" in name] == ["evidence-1"]
+    least = {layer.label: min(layer.y) for layer in plots["merit"].layers}
+    assert least == pytest.approx({one["name"]: one["min_merit"] for one in run.sources}, rel=1e-3)
+
+
+def test_csv_has_a_row_for_each_source_even_a_broken_one(tmp_path):
+    genval.compare(SHORT_CYCLE, "nope", "pcg64", **SMALL).save(tmp_path / "matrix.csv")
+    with (tmp_path / "matrix.csv").open(newline="") as stream:
+        rows = [(r["verdict"], r["families.period"], r["period"]) for r in csv.DictReader(stream)]
+    assert rows == [("fail", "fail", "256"), ("error", "", ""), ("pass", "pass", "")]
 
 
 def test_the_stated_command_repeats_the_comparison(cli):

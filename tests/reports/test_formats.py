@@ -81,6 +81,16 @@ def test_names_stay_text_in_html():
     assert not set(page.text) & set("\x1b\x00\u202e")
 
 
+def test_names_stay_text_in_a_comparison(tmp_path):
+    run = Run("compare", "two", "", runs=[hostile_run(), failing_run()])
+    page = Page(html.render(run))
+    assert not {"script", "img"} & set(page.tags)
+    assert SCRIPT in page.text
+    assert "script" not in from_markdown(saved(run, tmp_path, ".md")).tags
+    assert r"\input" not in saved(run, tmp_path, ".tex").read_text("utf-8")
+    assert SCRIPT in words_of(saved(run, tmp_path, ".pdf"))
+
+
 def test_html_refers_to_nothing_outside_itself():
     source = html.render(failing_run())
     links = [value for name, value in Page(source).attributes if name in ("src", "href")]

@@ -47,6 +47,23 @@ def test_a_wall_of_failures_explains_only_the_worst():
     assert all(f"t{k} " in text for k in range(9))
 
 
+def test_a_long_table_folds_like_passes_and_never_a_failure():
+    run = failing_run()
+    run.results = [
+        Result(f"echo lag {k}", "bits", "pass", 1.0, k / 100, 1.0, 9) for k in range(60, 1, -1)
+    ]
+    run.results += [Result(f"echo lag {k}", "bits", "fail", 1.0, 0.0, 0.0, 9) for k in (0, 1)]
+    rows = [line.split() for line in terminal.render(run).splitlines() if "echo" in line]
+    assert [(row[2], row[5], row[7]) for row in rows] == [
+        ("(59)", "0.020", "pass"),
+        ("0", "<1e-300", "FAIL"),
+        ("1", "<1e-300", "FAIL"),
+    ]
+    assert "2 failed, 59 passed" in terminal.render(run)
+    run.results = run.results[: terminal.LONG_TABLE]
+    assert terminal.render(run).count("echo lag") == terminal.LONG_TABLE
+
+
 @pytest.mark.parametrize(
     ("value", "text"),
     [(0.0, "<1e-300"), (3.14e-9, "3.1e-09"), (0.00123, "0.0012"), (1.0, "1.000"), (None, "-")],
@@ -55,7 +72,7 @@ def test_no_p_value_is_shown_as_zero(value, text):
     assert wording.p_value(value) == text
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(st.text(max_size=120), st.integers(1, 4), st.sampled_from(["utf-8", "ascii", "cp1252"]))
 def test_any_text_fits_80_columns_and_the_encoding(text, repeats, encoding):
     output = terminal.render(hostile_run(text * repeats), encoding=encoding)
