@@ -13,6 +13,8 @@ from genval.samplers.functions import spell_point
 TOLERANCE = 1e-9  # rounding in log p - log q, where k is the exact bound
 UNBOUNDED = 1e6  # a ratio this far above k is taken to have no bound
 UNDERFLOW = -600.0  # below this log density, a log taken of a product means nothing
+# Room above the greatest ratio found, on the line and in R^d, where the search is less sure.
+MARGINS = (1.0001, 1.01)
 SCATTERED = 2**12
 CLIMBS = 40
 STEPS = 64
@@ -60,6 +62,27 @@ class Envelope:
                 best, height = near[np.argmax(found)], found.max()
             reach *= 0.6 ** (1 / len(best))
         return np.vstack([starts, best]), np.append(ratios, height)
+
+    def least_bound(self, points: Numbers, ratios: Floats) -> float:
+        """log k for an envelope just above all the points surveyed, if there is one."""
+        most = float(ratios.max())
+        if most == -math.inf:
+            raise GenvalError(
+                "the target is 0 at every point tried: check it and where it is sought"
+            )
+        # Between two laws, k is the mean number of trials, so a huge one is as good as none.
+        two_laws = isinstance(self.target, Drawable) and self.log_volume is None
+        if most == math.inf or (two_laws and most >= math.log(UNBOUNDED)):
+            finite = ratios[np.isfinite(ratios)]
+            self.check(points, ratios, min(0.0, float(np.median(finite))) if len(finite) else 0.0)
+        return most + math.log(MARGINS[points.shape[1] > 1])
+
+    def peak(self, points: Numbers, ratios: Floats) -> str:
+        """Where the ratio is greatest, as the reason that nothing is accepted."""
+        where = f"at x = {spell_point(points[np.argmax(ratios)])}"
+        if self.log_volume is not None:
+            return f"the density has a pole or a narrow peak {where}, so use accept_reject"
+        return f"p / q may have no bound {where}, so choose a proposal with more weight there"
 
     def check(self, points: Numbers, ratios: Floats, log_k: float) -> None:
         """Refuse an envelope that is too low, at the point where most density is left out."""

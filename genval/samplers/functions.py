@@ -130,9 +130,9 @@ def argument_count(function: Callable[..., Any]) -> int | None:
     return required
 
 
-def probe_uniforms(width: int) -> Floats:
+def probe_uniforms(width: int, count: int = PROBES) -> Floats:
     """Rows of ordinary uniforms to try a function on. They play no part in any draw."""
-    return np.random.default_rng(0).uniform(0.001, 0.999, (PROBES, width))
+    return np.random.default_rng(0).uniform(0.001, 0.999, (count, width))
 
 
 def spell_point(point: Any) -> str:

@@ -99,7 +99,7 @@ def spell(value: Any) -> str:
             return f"[{', '.join(map(spell, value[:LISTED]))}{more}]"
     if hasattr(value, "dist") and hasattr(value, "kwds"):
         return spell_call(value.dist.name, *value.args, **value.kwds)
-    if callable(value):
+    if callable(value) and not hasattr(value, "rvs"):
         return getattr(value, "__name__", type(value).__name__).replace("<lambda>", "function")
     text = str(getattr(value, "name", value))
     return type(value).__name__.removesuffix("_frozen") if text.startswith("<") else text

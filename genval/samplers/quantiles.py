@@ -74,10 +74,13 @@ class Quantiles:
     def _close(self, ends: Floats, uniforms: Floats) -> Floats:
         """Shrink brackets (a, b, F(a), F(b)), with F(a) < U <= F(b), until nothing lies between."""
         low, high, at_low, at_high = ends
+        # A CDF got by integration is noise below its accuracy, and too slow to chase that.
+        enough = self.law.accuracy if self.law.costly and self.law.kind == "continuous" else 0.0
 
         def probe(rows: Numbers, points: Floats) -> Numbers:
             points = np.floor(points) if self.law.whole else points
             between = (low[rows] < points) & (points < high[rows])
+            between &= at_high[rows] - at_low[rows] > enough
             rows, points = rows[between], points[between]
             heights = self.law.cdf(points) if len(rows) else points
             reached = heights >= uniforms[rows]

@@ -11,16 +11,15 @@ from genval.errors import GenvalError
 from genval.laws import Law
 from genval.samplers.base import Sampler
 from genval.samplers.densities import Box, Curve, Density, Drawable, as_drawable, checked_dimension
-from genval.samplers.envelope import SCATTERED, UNBOUNDED, Envelope, spread_uniforms
+from genval.samplers.envelope import SCATTERED, Envelope, spread_uniforms
 from genval.samplers.functions import PROBES, PointFunction, probe_uniforms
 from genval.samplers.parameters import function_from, positive, spell, spell_call
 from genval.samplers.tabulated import Accepted
 from genval.samplers.trials import Rejection
 from genval.spec import as_integer, quoted
 
-# Room above the greatest ratio found, on the line and in R^d, where the search is less sure.
-MARGINS = (1.0001, 1.01)
 LEAST_BOX_CHANCE = 1e-3
+REGION_PROBES = 2053
 
 
 def region(inside: Any, box: Any = None, dimension: Any = None) -> Rejection:
@@ -114,9 +113,11 @@ class _Region(Rejection):
         chance: float | None = None,
     ) -> None:
         self._box, self.dimension, self.chance = box, box.dimension, chance
-        self._inside = PointFunction(inside, label, box.points(probe_uniforms(box.width)))
+        # Many probes, since calls on arrays cannot be checked by points that all lie outside.
+        probes = box.points(probe_uniforms(box.width, REGION_PROBES))
+        self._inside = PointFunction(inside, label, probes)
         self.vectorised = self._inside.vectorised
-        answers = self._inside(box.points(np.random.default_rng(0).random((SCATTERED, box.width))))
+        answers = self._inside(probes)
         if answers.ndim > 1 or not np.isin(answers, (0, 1)).all():
             raise GenvalError(f"region: {label} must give one true or false for each point")
         law = None
@@ -161,7 +162,9 @@ class _AcceptReject(Rejection):
             _check_alike(target, self.dimension, discrete)
             starts = np.vstack([starts, target.points(spread_uniforms(target.width))])
         points, ratios = envelope.survey(starts, discrete)
-        self._log_k = self._least_bound(points, ratios) if log_k is None else log_k
+        self._log_k = envelope.least_bound(points, ratios) if log_k is None else log_k
+        if log_k is None:
+            self.hopeless = f"no point was accepted in {{trials}}: {envelope.peak(points, ratios)}"
         envelope.check(points, ratios, self._log_k)
         self.k = math.exp(min(self._log_k, 700))
         self.vectorised = not isinstance(target, Curve) or target.function.vectorised
@@ -197,17 +200,6 @@ class _AcceptReject(Rejection):
         ratios = self._envelope.log_ratios(points) if len(points) else np.empty(0)
         self._envelope.check(points, ratios, self._log_k)
         return np.exp(ratios - self._log_k)
-
-    def _least_bound(self, points: Numbers, ratios: Floats) -> float:
-        if ratios.max() == -np.inf:
-            raise GenvalError(
-                "the target is 0 at every point tried: check it and where it is sought"
-            )
-        typical = np.median(ratios[np.isfinite(ratios)]) if np.isfinite(ratios).any() else 0.0
-        floor = 0.0 if isinstance(self._envelope.target, Drawable) else math.inf
-        if ratios.max() >= floor + math.log(UNBOUNDED):
-            self._envelope.check(points, ratios, min(floor, float(typical)))
-        return float(ratios.max()) + math.log(MARGINS[self.dimension > 1])
 
     def _own_law(self, name: str) -> Law | list[Law] | None:
         """The law of the draws, if the battery can map it. Sets `chance` where that is known."""

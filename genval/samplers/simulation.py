@@ -39,10 +39,12 @@ def monte_carlo(function: Any, *samplers: Any, law: Any = None) -> "MonteCarlo":
     Args:
         function: Takes an argument for each sampler, or for each coordinate of one that gives
             points. Also "my_file.py:name", or sum, difference, product, ratio, mean, min or max.
-        samplers: Samplers or their calls. One that is given twice is drawn from twice.
+        samplers: Samplers, their calls, or laws to draw from by inversion. One that is given
+            twice is drawn from twice.
         law: The law that the values should follow, for `genval.validate`.
     """
-    return MonteCarlo(function, samplers, law)
+    listed = len(samplers) == 1 and isinstance(samplers[0], list | tuple)
+    return MonteCarlo(function, tuple(samplers[0]) if listed else samplers, law)
 
 
 @dataclass(frozen=True)
@@ -216,10 +218,14 @@ def _as_sampler(part: Any) -> Sampler:
 
     call = parse_call(part) if isinstance(part, str) else part
     sampler = make_sampler(call) if isinstance(call, Call) else call
+    if sampler is None or hasattr(sampler, "cdf"):
+        from genval.samplers.inversion import inverse
+
+        sampler = inverse(part)
     if not isinstance(sampler, Sampler):
         raise GenvalError(
-            f"monte_carlo: {quoted(spell(part))} is not a sampler: see `genval list samplers`, "
-            "and write inverse(law) for any other law"
+            f"monte_carlo: {quoted(spell(part))} is neither a sampler nor a law: "
+            "see `genval list samplers`"
         )
     if sampler.has_own_generator:
         raise GenvalError(
@@ -239,7 +245,11 @@ def _edges(head: Numbers, bins: Any, span: Any) -> Floats:
             raise GenvalError(f"range must be (low, high), not {quoted(spell(span))}")
         return np.linspace(*interval(span[0], span[1], "range"), count + 1)
     if head.dtype.kind == "f":
-        return np.histogram_bin_edges(head, count)
+        low, high = float(head.min()), float(head.max())
+        # Draws that are all equal, or nearly so, still need bins that doubles can tell apart.
+        least = 4 * count * float(np.spacing(max(abs(low), abs(high))))
+        pad = max(least, 0.5 * (low == high)) if high - low < least else 0.0
+        return np.linspace(low - pad, high + pad, count + 1)
     covered = int(head.max()) - int(head.min()) + 1
     step = -(-covered // count)
     return head.min() - 0.5 + step * np.arange(-(-covered // step) + 1.0)
