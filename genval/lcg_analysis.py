@@ -153,9 +153,10 @@ def _add_period(run: Run, found: Assessment, shift: int) -> None:
     draws = found.stream_period and math.isqrt(found.stream_period)
     run.facts = {
         "Recurrence": f"X' = ({lcg.a} X + {lcg.c}) mod {spell_integer(lcg.m)}",
-        "Seed": str(lcg.seed),
         "Period": wording.period(found),
         "Longest attainable": spell_integer(found.max_period) if found.max_period else "not known",
+        "Least merit": wording.least_merit(found),
+        "Seed": str(lcg.seed),
     }
     if lcg.c:
         run.facts["Potency"] = wording.potency(lcg.potency)

@@ -14,6 +14,10 @@ from genval.theory.spectral import KNUTH_DIMS, LEAST_MU, Dimension
 
 LEAST_POTENCY = 5  # Knuth, TAOCP 3.2.1.3
 _STATUS = {True: "pass", False: "fail", None: "skip"}
+_SPECTRAL_KEY = (
+    "Every t successive values lie on parallel planes, normal to the vector, whose squared length "
+    "is nu^2; their spacing is 1/nu. Merit (at best 1) and Knuth's mu set that against the modulus."
+)
 
 
 def amount(number: int) -> str:
@@ -78,7 +82,7 @@ def spectral_table(found: Assessment) -> Table:
         ]
         for dimension in found.dimensions
     ]
-    note = _lattice(found)
+    note = f"{_SPECTRAL_KEY} {_lattice(found)}"
     if found.criteria.dims > 8:
         note += (
             " Hermite's constant is known only for t up to 8 and for 24; elsewhere the merit is "
@@ -155,6 +159,11 @@ def potency(value: int | None) -> str:
     if value is None:
         return "none: no power of a - 1 is divisible by m"
     return f"{value}" + (f" (Knuth asks for {LEAST_POTENCY})" if value < LEAST_POTENCY else "")
+
+
+def least_merit(found: Assessment) -> str:
+    """The least merit, for the facts."""
+    return f"{_merit(found.least_merit)} in dimension {found.least_merit.t}"
 
 
 def correlation(value: Fraction) -> str:

@@ -85,6 +85,7 @@ def search_multipliers(
         state = _follow(job, multipliers, state, pool, save)
     if state.complete and not state.examined:
         raise _none_found(job)
+    progress.say(f"Examined {state.examined:,} multipliers in {state.seconds:.1f} s.")
     everything = state.complete and state.examined != job.candidates
     run = search_run(job, state, _confirmed(job, state, factorizer), everything, factorizer.given)
     if not state.complete:

@@ -35,7 +35,7 @@ def search_run(
         f"Multipliers for m = {m}",
         "No multiplier was examined.",
         command=shlex.join(command),
-        facts={"Kind": kind, "Examined": examined, "Time": f"{state.seconds:.1f} s"},
+        facts={"Examined": examined, "Kind": kind},
         caveats=[CAVEAT],
         details={
             **{key: value for key, value in asdict(job).items() if key != "kind"},
@@ -74,7 +74,10 @@ def _table(entries: list[Entry], dims: int) -> Table:
         ]
         for entry in entries
     ]
-    note = "Each merit is from the exact spectral test. Among equals, the smaller a comes first."
+    note = (
+        "Each merit is from the exact spectral test in t dimensions: 1 is the most even lattice "
+        "possible. Among equals, the smaller multiplier a comes first."
+    )
     if dims > MOST_COLUMNS + 1:
         note += f" The least is over dimensions 2 to {dims}, which `--json` lists."
     return Table("Best multipliers", ["a", "least merit", *(f"t={t}" for t in shown)], rows, note)
