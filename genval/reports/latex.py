@@ -27,7 +27,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \newcommand{\column}[2]{\begin{minipage}[t]{#1\linewidth}\raggedright\vspace{6pt}#2\end{minipage}}
 \newcommand{\plot}[3]{\column{#1}{\includegraphics[width=\linewidth]{#2}\par
   {\footnotesize\color{muted}#3\par}}}
-\newcommand{\room}[1]{\par\ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\relax\newpage\fi}"""
+\newcommand{\room}[1]{\par\penalty-100 \ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\relax\newpage\fi}"""
 _SPECIAL = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -139,8 +139,10 @@ def _figure(plot: Plot, folder: str, across: int = 2) -> str:
 
 
 def _cell(text: str) -> str:
-    status = wording.status_of(text)
-    return rf"\textcolor{{{status}}}{{\textbf{{{_text(text)}}}}}" if status else _text(text)
+    if not (status := wording.status_of(text)):
+        return _text(text)
+    word, aside = wording.split_aside(text)
+    return rf"\textcolor{{{status}}}{{\textbf{{{word}}}}} {_quiet(_text(aside))}"
 
 
 def _quiet(source: str) -> str:
