@@ -186,7 +186,7 @@ class _Claim:
             )
         return self._margin(head, laws[0] if isinstance(laws, list) else laws)
 
-    def _margin(self, head: Numbers, law: "Law | None") -> Mapping:
+    def _margin(self, head: Numbers, law: "Law | None", margin: int = 0) -> Mapping:
         levels, bits, span = self.stream.levels, self.bits, self.span
         if law is None:
             return uniform_mapping(head, levels, bits, span)
@@ -199,7 +199,7 @@ class _Claim:
         if bits is not None and bits > 64:
             raise GenvalError(f"--bits must be from 1 to 64, not {bits}")
         underlying = getattr(self.stream, "uniform_levels", None) if bits is None else 2**bits
-        return law_mapping(head, law, underlying)
+        return law_mapping(head, law, underlying, margin)
 
 
 def _run(

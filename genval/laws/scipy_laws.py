@@ -11,7 +11,7 @@ from scipy import stats
 from genval.arrays import Floats, Numbers
 from genval.errors import GenvalError, describe_exception
 from genval.laws.base import Law, as_floats, quietly, spell_number
-from genval.laws.gamma_tails import HUGE_SHAPE, lower_gamma, upper_gamma
+from genval.laws.mended import mended_functions
 from genval.laws.summed import SummedMass
 from genval.laws.tables import EqualIntegers, Table
 from genval.spec import Call, as_integer, quoted, suggestion
@@ -23,6 +23,7 @@ SLOW = frozenset({
     "tukeylambda", "vonmises", "vonmises_line",
 })  # fmt: skip
 WIDE_VARIANCE = 1e7
+LARGE_SHAPE = 1e4  # the series behind the beta and gamma functions lengthen with their shapes
 FAST_OBJECTS = frozenset({"Normal", "StandardNormal", "Uniform", "Logistic", "Binomial"})
 OTHER_NAMES = {
     "normal": "norm",
@@ -38,6 +39,8 @@ OTHER_NAMES = {
     "student": "t",
     "die": "randint",
 }
+# SciPy's generic moments are integrals and sums that may never end.
+_NO_MOMENTS = {"mean": lambda: math.nan, "variance": lambda: math.nan}
 
 
 class ScipyLaw(Law):
@@ -74,13 +77,10 @@ class ScipyLaw(Law):
         # Half a step is lost beside a huge location, but not once that is taken off.
         offset = x - self.functions["loc"]
         down, up = self.before(x) - x, np.nextafter(x, np.inf) - x
-        return self._call("centred_cdf", offset + down / 2), self._call(
-            "centred_cdf", offset + up / 2
-        )
+        below, up_to = self._call("centred_cdf", [offset + down / 2, offset + up / 2])
+        return below, up_to
 
     def moments(self) -> tuple[float, float]:
-        if self.costly and self.kind == "continuous":
-            return super().moments()
         return float(quietly(self.functions["mean"])), float(quietly(self.functions["variance"]))
 
     def _call(self, function: str, x: Any) -> Floats:
@@ -137,7 +137,7 @@ class ScipyLattice(ScipyLaw):
     @cached_property
     def _sums(self) -> SummedMass:
         low, high = np.rint([self.low - self.shift, self.high - self.shift])
-        centre = self.functions["centre"]() - self.shift
+        centre = float(quietly(self.functions["mean"])) - self.shift
         centre = np.clip(np.rint(centre) if math.isfinite(centre) else 0, low, high)
         return SummedMass(lambda k: self._call("pmf", k), low, high, float(centre), self.name)
 
@@ -180,10 +180,11 @@ def from_object(dist: Any) -> Law | None:
     functions = {"cdf": dist.cdf, "sf": dist.ccdf, "ppf": dist.icdf, "isf": dist.iccdf}
     functions |= {"mean": dist.mean, "variance": dist.variance, "logpdf": dist.logpdf}
     if any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__):
-        functions |= {"pmf": dist.pmf, "centre": lambda: float(quietly(dist.mean))}
+        functions |= {"pmf": dist.pmf}
         summed = type(dist).__name__ not in FAST_OBJECTS
         return ScipyLattice(name, dist.support(), functions, 0.0, summed)
-    return ScipyLaw(name, dist.support(), functions, type(dist).__name__ not in FAST_OBJECTS)
+    slow = type(dist).__name__ not in FAST_OBJECTS
+    return ScipyLaw(name, dist.support(), functions | (_NO_MOMENTS if slow else {}), slow)
 
 
 def from_frozen(frozen: Any) -> Law:
@@ -201,50 +202,26 @@ def from_frozen(frozen: Any) -> Law:
         ends = (given["low"], given["high"], shift)
         low, high, loc = (as_integer(end, "each end of randint") for end in ends)
         return EqualIntegers(low + loc, high + loc - 1)
-    support = quietly(frozen.support)
-    functions = {"mean": frozen.mean, "variance": frozen.var}
-    if isinstance(family, stats.rv_continuous):
-        functions |= {key: getattr(frozen, key) for key in ("cdf", "sf", "ppf", "isf")}
-        functions["logpdf"] = frozen.logpdf
-        if np.any(shift):
-            functions |= {"loc": shift, "centred_cdf": family(**given).cdf}
-        if built_in:
-            functions |= _huge_gamma_functions(family.name, given, shift)
-        costly = not built_in or family.name in SLOW or _inherits(family, stats.rv_continuous)
-        return ScipyLaw(name, support, functions, costly)
     if np.ndim(shift):
         raise GenvalError(f"{name} is an array of laws: give one law, or a list of laws")
+    mended = mended_functions(frozen, given, shift) if built_in else {}
+    support = mended.pop("support", None) or quietly(frozen.support)
+    functions = {"mean": frozen.mean, "variance": frozen.var} if built_in else dict(_NO_MOMENTS)
     unshifted = family(**given)
-    functions |= {key: getattr(unshifted, key) for key in ("cdf", "sf", "pmf")}
-    if built_in:
-        functions |= _huge_gamma_functions(family.name, given, 0)
-    else:
-        # The generic moments are sums that may never end.
-        functions |= {"mean": lambda: math.nan, "variance": lambda: math.nan}
-    functions["centre"] = lambda: float(quietly(functions["mean"]))
-    summed = _inherits(family, stats.rv_discrete)
-    law = ScipyLattice(name, support, functions, float(shift), summed)
-    # The series behind these CDFs lengthen with the spread, and so wide a law is smooth.
-    law.costly = law.whole and not summed and WIDE_VARIANCE < law.moments()[1] < math.inf
-    return law
-
-
-def _huge_gamma_functions(family: str, given: dict[str, Any], loc: Any) -> dict[str, Any]:
-    """A cdf and an sf in place of SciPy's, for the laws and sizes where those lose a tail."""
-    if family == "poisson" and np.all(given["mu"] >= HUGE_SHAPE):
-        return {
-            "cdf": lambda k: upper_gamma(np.maximum(k + 1, 0), given["mu"]),
-            "sf": lambda k: lower_gamma(np.maximum(k + 1, 0), given["mu"]),
-        }
-    halves = 2 if family == "chi2" else 1
-    shape = given.get({"chi2": "df", "gamma": "a", "erlang": "a"}.get(family, ""), 0) / halves
-    if not np.all(shape >= HUGE_SHAPE):
-        return {}
-    scale = given.get("scale", 1) * halves
-    return {
-        "cdf": lambda x: lower_gamma(shape, np.maximum(x - loc, 0) / scale),
-        "sf": lambda x: upper_gamma(shape, np.maximum(x - loc, 0) / scale),
-    }
+    if isinstance(family, stats.rv_discrete):
+        functions |= {key: getattr(unshifted, key) for key in ("cdf", "sf", "pmf")} | mended
+        summed = _inherits(family, stats.rv_discrete)
+        law = ScipyLattice(name, support, functions, float(shift), summed)
+        # The series behind these CDFs lengthen with the spread, and so wide a law is smooth.
+        law.costly = law.whole and not summed and WIDE_VARIANCE < law.moments()[1] < math.inf
+        return law
+    functions |= {key: getattr(frozen, key) for key in ("cdf", "sf", "ppf", "isf", "logpdf")}
+    if shift and not mended:
+        functions |= {"loc": shift, "centred_cdf": unshifted.cdf}
+    slow = not built_in or family.name in SLOW or _inherits(family, stats.rv_continuous)
+    large = any(np.max(value) > LARGE_SHAPE for key, value in given.items() if key != "scale")
+    functions |= mended | (_NO_MOMENTS if slow else {})
+    return ScipyLaw(name, support, functions, slow or large)
 
 
 def _inherits(family: Any, base: type) -> bool:

@@ -1,5 +1,7 @@
 """A law known only by a user's CDF."""
 
+import copy
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +10,8 @@ import numpy as np
 from genval.arrays import Floats
 from genval.errors import GenvalError, describe_exception
 from genval.laws.base import Law, as_floats, quietly
+
+TURN = 1e-4  # a CDF that goes back by more than this has left its support
 
 
 class UserCdf(Law):
@@ -20,11 +24,27 @@ class UserCdf(Law):
     def __init__(self, function: Callable[..., Any], name: str) -> None:
         self.function = function
         self.name = name
+        self._body = (-math.inf, math.inf)
+        self._body_levels = (0.0, 1.0)
+
+    def known_between(self, first: float, last: float) -> "UserCdf":
+        """The same law, given that draws lie from `first` to `last`.
+
+        A formula such as sqrt(x) or x^2 holds only on the support. Beyond these points, wherever it
+        raises, gives NaN or turns back, the support is taken to have ended.
+        """
+        law = copy.copy(self)
+        lowest, highest = self.cdf([first, last]).tolist()
+        law._body, law._body_levels = (first, last), (lowest, highest)
+        return law
 
     def cdf(self, x: Any) -> Floats:
         points = as_floats(x).ravel()
-        # A formula such as 1 - exp(-x) or x^2 leaves [0, 1] outside its support.
-        return np.clip(self.unchecked(points), 0, 1).reshape(np.shape(x))
+        values = self.unchecked(points)
+        (first, last), (lowest, highest) = self._body, self._body_levels
+        values = np.where((points < first) & ~(values <= lowest + TURN), 0, values)
+        values = np.where((points > last) & ~(values >= highest - TURN), 1, values)
+        return np.clip(values, 0, 1).reshape(np.shape(x))
 
     def unchecked(self, points: Floats) -> Floats:
         """What the function returns. Outside the support, a formula may leave [0, 1]."""
@@ -61,6 +81,8 @@ class UserCdf(Law):
         try:
             return float(self.function(point))
         except Exception as error:
+            if not self._body[0] <= point <= self._body[1]:
+                return math.nan
             raise GenvalError(
                 f"the CDF {self.name} raised {describe_exception(error)} at x = {point:g}: "
                 "it must return P(X <= x) for every x"

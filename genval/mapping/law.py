@@ -2,6 +2,7 @@
 
 import copy
 import math
+import zlib
 from typing import Any
 
 import numpy as np
@@ -13,29 +14,20 @@ from genval.errors import GenvalError
 from genval.laws import as_law
 from genval.laws.base import Law, spell_number
 from genval.laws.tables import EqualIntegers
+from genval.laws.user_cdf import UserCdf
 from genval.mapping.base import Mapping
 from genval.mapping.law_cache import CachedLaw
 from genval.mapping.law_cells import NEGLIGIBLE, AtomCells, Cells, RealCells
+from genval.mapping.law_trust import trust_in
 from genval.mapping.noise import Noise
 from genval.mapping.precision import Precision, infer_precision
 from genval.mapping.uniform import uniform_mapping
 from genval.mapping.uniform_integers import IntegerMapping
 from genval.plots import Plot
 
-# A sound sampler is lumpy at the scale of its own uniforms and arithmetic. Words keep the bits
-# that lie well above that scale, and the rest are noise.
-DOUBLE_BITS = 32
-SINGLE_BITS = 16
-MARGIN_BITS = 8
-# The probability that a sound sampler may put on one value of a continuous law. It leaves room
-# for methods that lose digits, such as an arc cosine near 1.
-DOUBLE_GRAIN = 2.0**-44
-SINGLE_GRAIN = 2.0**-22
-# Decimals with cells heavier than this may have been float32 before they were printed.
-MAY_HIDE_SINGLES = 2.0**-30
-TAIL_BITS = 6
 PROBES = 512
 CHUNK = 2**16
+OFTEN = 8  # a value seen more times than this is taken to be as likely as it looks
 
 _BELOW_ONE = 1 - 2.0**-53
 
@@ -48,41 +40,41 @@ class LawMapping(Mapping):
         cells: What each recorded value stands for.
         discrete: Whether every value is an atom.
         integer_range: The ends, if the law is that of equally likely integers.
-        grain: The least probability that the sampler is held to resolve.
+        trust: How finely the sampler is held to the law.
     """
 
-    def __init__(self, head: Numbers, law: Law, source_levels: int | None = None) -> None:
-        values = head.astype(np.float64)
+    def __init__(
+        self, head: Numbers, law: Law, source_levels: int | None = None, margin: int = 0
+    ) -> None:
+        values = head.astype(np.float64) + 0.0
+        # Samples of rare events begin alike, as may two margins: neither may share their noise.
+        key = f"{margin} {zlib.crc32(values.data)}"
         values = values[np.isfinite(values)]
         inside = values[(values >= law.low) & (values <= law.high)]
         values = inside if 2 * len(inside) > len(values) else values
         ordered = np.sort(values) if len(values) else np.clip(np.zeros(1), law.low, law.high)
-        self.cells, self.description, warnings = _cells(law, values, ordered, head.dtype)
+        distinct, counts = _tally(ordered)
+        self._typical = float(ordered[len(ordered) // 2])
+        commonest = float(distinct[np.argmax(counts)]) if counts.max() > 1 else self._typical
+
+        self.cells, description, warnings = _cells(law, values, ordered, distinct, commonest)
         self.law = self.cells.law
         self.claim_name = law.name
         self.discrete = isinstance(self.cells, AtomCells)
         self.integer_range = equal_integers(law)
-        self._typical = float(ordered[len(ordered) // 2])
+        self.trust = trust_in(self.cells, _probes(distinct, 35)[1:-1], source_levels)
 
-        below, up_to = self.cells.interval(np.append(_probes(ordered), _commonest(ordered)))
-        masses, precision = up_to - below, self.cells.precision
-        single = isinstance(self.cells, RealCells) and (
-            self.cells.binary.kind == "float32"
-            or (precision.printed and np.median(masses) > MAY_HIDE_SINGLES)
-        )
-        self.grain = SINGLE_GRAIN if single else DOUBLE_GRAIN
-        self._kept = SINGLE_BITS if single else DOUBLE_BITS
-        if source_levels is not None:
-            self.grain = max(self.grain, 4 / source_levels)
-            self._kept = max(4, min(self._kept, source_levels.bit_length() - 1 - MARGIN_BITS))
+        masses = np.ptp(self.cells.interval(np.append(_probes(ordered), commonest)), axis=0)
         # Beyond a few bits more than the lightest cells tell apart, there is only our own noise.
         lightest = max(float(np.quantile(masses, 0.02)), NEGLIGIBLE)
-        bits = min(self._kept, math.ceil(-math.log2(lightest)) + 3)
-        heaviest = max(float(masses.max()), float(law.atoms()[1].max(initial=0)), self.grain)
+        bits = min(self.trust.bits, math.ceil(-math.log2(lightest)) + 3)
+        # A sampler with too few values repeats them, and that must not pass for a cycle.
+        seen = counts.max() / len(ordered) if OFTEN < counts.max() < len(ordered) else 0.0
+        heaviest = float(max(masses.max(), law.atoms()[1].max(initial=0), self.trust.lump, seen))
         resolution = Resolution(2**bits, min(heaviest, 1.0) if heaviest > 2.0**-bits else 0.0)
-        super().__init__(head, resolution, self.description)
+        super().__init__(head, resolution, description)
         self.warnings += warnings
-        self._low_bits = Noise(head, "low bits")
+        self.noise, self._low_bits = Noise(head, f"spread {key}"), Noise(head, f"low bits {key}")
 
     def map(self, draws: Numbers, start: int) -> Block:
         words = np.empty(len(draws), dtype=np.uint64)
@@ -116,11 +108,9 @@ class LawMapping(Mapping):
         if invalid.any():
             below, up_to = np.where(invalid, 0, below), np.where(invalid, 1, up_to)
         uniforms = below + self.noise.uniforms(start, len(values)) * (up_to - below)
-        words = (np.clip(uniforms, 0, _BELOW_ONE) * 2.0**53).astype(np.int64).view(np.uint64) << 11
-        # Too few values reach the far tails for lumps to show there, so they keep more bits.
-        far = np.abs(uniforms - 0.5) > 0.5 - 2.0 ** min(-12, 4 - self._kept)
-        mask = np.full(len(words), 2 ** (64 - self._kept) - 1, dtype=np.uint64)
-        mask[far] >>= TAIL_BITS
+        uniforms = np.clip(uniforms, 0, _BELOW_ONE)
+        words = (uniforms * 2.0**53).astype(np.int64).view(np.uint64) << 11
+        mask = self.trust.noisy_bits(uniforms)
         return (words & ~mask) | (self._low_bits.words(start, len(words)) & mask)
 
 
@@ -144,12 +134,15 @@ class _UniformLawMapping(LawMapping):
         return self.inner.validity()
 
 
-def law_mapping(head: Numbers, law: Any, source_levels: int | None = None) -> LawMapping:
+def law_mapping(
+    head: Numbers, law: Any, source_levels: int | None = None, margin: int = 0
+) -> LawMapping:
     """The mapping for a stream that begins with `head`.
 
     Args:
         law: Anything that `as_law` takes.
         source_levels: How many values the uniforms under the sampler have, if that is declared.
+        margin: Which margin of a vector it is.
     """
     law = as_law(law)
     if source_levels is not None and source_levels >= 2**53:
@@ -160,7 +153,7 @@ def law_mapping(head: Numbers, law: Any, source_levels: int | None = None) -> La
         sample = head[:CHUNK]
         if np.mean((sample > 0) & (sample < 1)) > 0.8:
             return _UniformLawMapping(head, law, uniform_mapping(head, None, None, (0, 1)), None)
-    return LawMapping(head, law, source_levels)
+    return LawMapping(head, law, source_levels, margin)
 
 
 def is_standard_uniform(law: Law) -> bool:
@@ -184,11 +177,14 @@ def equal_integers(law: Law) -> tuple[int, int] | None:
     return (first, last) if fits else None
 
 
-def _cells(law: Law, values: Floats, ordered: Floats, dtype: Any) -> tuple[Cells, str, list[str]]:
+def _cells(
+    law: Law, values: Floats, ordered: Floats, distinct: Floats, commonest: float
+) -> tuple[Cells, str, list[str]]:
     """How to read the values against this law, that in a phrase, and any warnings."""
-    distinct = ordered[np.append(True, ordered[1:] > ordered[:-1])]
     whole = bool(np.mean(distinct == np.floor(distinct)) > 0.9)
-    commonest = _commonest(ordered)
+    if isinstance(law, UserCdf):
+        strays = len(ordered) // 1000 + (len(ordered) > 2)
+        law = law.known_between(ordered[strays], ordered[-1 - strays])
     discrete, atoms = law.kind == "discrete", law.atoms()[0]
     if law.kind == "unknown":
         points = np.append(_probes(ordered, 32), commonest)
@@ -214,7 +210,7 @@ def _cells(law: Law, values: Floats, ordered: Floats, dtype: Any) -> tuple[Cells
     precision = infer_precision(values[~np.isin(values, atoms)] if len(atoms) else values)
     if precision.printed and len(distinct) < 3:
         # With so coarse a grid, a constant or a coin would pass for any narrow law.
-        precision = Precision("float32" if dtype == np.float32 else "double")
+        precision = Precision()
     warnings = []
     if precision.printed and whole and precision.spacing(np.array([commonest]))[0] >= 1:
         warnings.append(
@@ -231,10 +227,10 @@ def _probes(ordered: Floats, count: int = PROBES) -> Floats:
     return ordered[np.linspace(0, len(ordered) - 1, count).astype(np.intp)]
 
 
-def _commonest(ordered: Floats) -> float:
+def _tally(ordered: Floats) -> tuple[Floats, Numbers]:
+    """The distinct values of a sorted sample, and how often each occurs."""
     starts = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
-    lengths = np.diff(starts, append=len(ordered))
-    return float(ordered[starts[np.argmax(lengths)] if lengths.max() > 1 else len(ordered) // 2])
+    return ordered[starts], np.diff(starts, append=len(ordered))
 
 
 def _check_rising(law: Law, points: Floats) -> None:
@@ -249,7 +245,6 @@ def _check_rising(law: Law, points: Floats) -> None:
 
 def _support(law: Law) -> str:
     if law.kind == "continuous" and np.isfinite([law.low, law.high]).any():
-        return (
-            f"the support of {law.name}, from {spell_number(law.low)} to {spell_number(law.high)}"
-        )
+        low, high = spell_number(law.low), spell_number(law.high)
+        return f"the support of {law.name}, from {low} to {high}"
     return f"the support of {law.name}"

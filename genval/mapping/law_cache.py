@@ -44,9 +44,8 @@ class CachedLaw(Law):
         points = np.floor(points) if self.whole else points
         if not len(self._starts):
             return self._exact(points).reshape(np.shape(x))
-        panel = np.maximum(np.searchsorted(self._starts, points, side="right") - 1, 0)
+        panel, outside = self._locate(points)
         starts, ends = self._starts[panel], self._ends[panel]
-        outside = ~((points >= starts) & (points <= ends))
         place = _place(np.where(outside, starts, points), starts, ends)
         values = self._coefficients[DEGREE][panel]
         for row in self._coefficients[-2::-1]:
@@ -77,7 +76,17 @@ class CachedLaw(Law):
         return self.law.moments()
 
     def rounded_cdf(self, x: Floats) -> tuple[Floats, Floats]:
-        return self.law.rounded_cdf(x)
+        if not len(self._starts):
+            return self.law.rounded_cdf(x)
+        outside, ends = self._locate(x)[1], np.empty((2, len(x)))
+        ends[:, outside] = self.law.rounded_cdf(x[outside])
+        ends[:, ~outside] = super().rounded_cdf(x[~outside])
+        return ends[0], ends[1]
+
+    def _locate(self, points: Floats) -> tuple[Numbers, Numbers]:
+        """The panel nearest below each point, and whether the point lies outside it."""
+        panel = np.maximum(np.searchsorted(self._starts, points, side="right") - 1, 0)
+        return panel, ~((points >= self._starts[panel]) & (points <= self._ends[panel]))
 
     def _exact(self, points: Floats) -> Floats:
         if not len(points):

@@ -63,6 +63,12 @@ class Cells(ABC):
             np.where(far, np.nan_to_num(self.law.sf(low)), 1 - below),
         )
 
+    def is_at_end(self, value: float, upper: bool) -> bool:
+        """Whether a value is the end of the support, but for rounding."""
+        point = np.array([value])
+        reach = ROUNDING_ULPS * self.binary.spacing(point)[0] + np.ptp(self.edges(point))
+        return bool(abs(value - (self.law.high if upper else self.law.low)) <= reach)
+
     def snapped(self, x: Floats) -> Floats:
         """Each value, or the atom that it is a rounding of: 0.3333 for 1/3, but never 4 for 4.2."""
         atom = self.law.nearest_atom(x)

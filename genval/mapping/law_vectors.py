@@ -59,12 +59,12 @@ class VectorMapping(Mapping):
         head: Numbers,
         width: int,
         laws: "Law | list[Law] | None",
-        make: Callable[[Numbers, "Law | None"], Mapping],
+        make: Callable[[Numbers, "Law | None", int], Mapping],
     ) -> None:
         self.width = width
         self._shared = not isinstance(laws, list)
         if not isinstance(laws, list):
-            self.margins = [make(head, laws)] * width
+            self.margins = [make(head, laws, 0)] * width
             self.claim_name = (
                 f"{self.margins[0].claim_name} for each of {width} independent margins"
             )
@@ -75,7 +75,7 @@ class VectorMapping(Mapping):
                 "give one law for all margins, or one for each"
             )
         else:
-            self.margins = [make(head[m::width].copy(), law) for m, law in enumerate(laws)]
+            self.margins = [make(head[m::width].copy(), law, m) for m, law in enumerate(laws)]
             self.claim_name = f"independent margins {', '.join(law.name for law in laws)}"
             own = [margin.resolution for margin in self.margins]
             bits = max(1, min(resolution.high_bits for resolution in own))
@@ -112,8 +112,8 @@ class VectorMapping(Mapping):
         found = [(mapping.validity(), margin) for margin, mapping in enumerate(self.margins)]
         for outcome, margin in found:
             if outcome is not None and outcome.p_value == 0:
-                where = "Counting row by row" if self._shared else f"Margin {margin + 1}"
-                return replace(outcome, note=f"{where}: {outcome.note}")
+                where = "Counting row by row" if self._shared else f"In margin {margin + 1}"
+                return replace(outcome, note=f"{where}, v{outcome.note[1:]}")
         return found[0][0]
 
     def plots(self, head: Block) -> list[Plot] | None:

@@ -23,7 +23,7 @@ STRAYS = 1e-3  # the share of values that may be off the grid
 
 @dataclass(frozen=True)
 class Precision:
-    """Doubles, float32, a fixed number of decimals, or a number of significant digits.
+    """Doubles, float32, a fixed number of decimals (-2 for hundreds), or of significant digits.
 
     `single` marks decimals or digits that spell float32 values, which may be the coarser grid.
     """
@@ -33,6 +33,8 @@ class Precision:
     single: bool = False
 
     def __str__(self) -> str:
+        if self.digits < 0:
+            return f"the nearest {10**-self.digits:,}"
         plural = "" if self.digits == 1 else "s"
         return {
             "double": "double precision",
@@ -124,7 +126,7 @@ class _Sample:
         """The coarser of the fixed and the significant formats that hold the values."""
         exponents = _exponent(np.abs(self.values))
         typical = int(np.median(exponents))
-        places = range(max(0, -typical - 1), min(280, MAX_DIGITS + 1 - typical))
+        places = range(-typical - 1, min(280, MAX_DIGITS + 1 - typical))
         fixed = self._first((Precision("decimals", d) for d in places), tolerance)
         digits = range(1, MAX_DIGITS + 1)
         floating = self._first((Precision("significant", d) for d in digits), tolerance)

@@ -89,7 +89,8 @@ def _worst(counts: Floats, chances: Floats) -> tuple[int, float]:
     lower = special.betaincc(counts + 1, np.maximum(total - counts, 1), chances)
     tails = np.minimum(upper, np.where(counts < total, lower, 1))
     distance = np.abs(counts - total * chances) / np.sqrt(chances)
-    worst = int(np.lexsort((-distance, tails))[0])
+    # Of two cells, each is as far out as the other, and the rarer says more.
+    worst = int(np.lexsort((-distance, tails))[0] if len(counts) > 2 else np.argmin(chances))
     return worst, least_of(float(tails[worst]), 2 * len(counts) if len(counts) > 2 else 2)
 
 

@@ -50,4 +50,4 @@ def one_in(chance: float) -> str:
 def value_text(value: float) -> str:
     """A draw, with the digits that a reader needs."""
     whole = float(value).is_integer() and abs(value) < 1e17
-    return f"{int(value):,}" if whole else f"{value:.{6 if abs(value) < 1e3 else 12}g}"
+    return f"{int(value):,}" if whole else f"{value:,.{6 if abs(value) < 1e4 else 15}g}"

@@ -54,12 +54,7 @@ def shared_scale(sample: Block, setup: Setup, lags: int = 16) -> Outcome:
     correlations = sums / max(squares.sum(), 1e-300)
     note = f"How far out a value lies says nothing of how far out the next {lags} do."
     if p_value < REMARKABLE:
-        later = "the next one" if not worst else f"the one {worst + 1} places later"
-        way = "far out too, as when they share a random scale" if sums[worst] > 0 else "central"
-        note = (
-            f"When a value is far out, on either side, {later} tends to be {way}: their "
-            f"magnitudes have correlation {correlations[worst]:.2g}."
-        )
+        note = _shared(sample.words, worst + 1, correlations[worst])
 
     def evidence() -> Plot:
         plot = correlogram("shared-scale", steps, correlations, len(sample))
@@ -68,6 +63,22 @@ def shared_scale(sample: Block, setup: Setup, lags: int = 16) -> Outcome:
         return plot
 
     return Outcome(scores[worst], p_value, note, evidence=evidence)
+
+
+def _shared(words: Words, lag: int, correlation: float) -> str:
+    ranks = signed(words)
+    plain = float(np.corrcoef(ranks[lag:], ranks[:-lag])[0, 1])
+    later = "the next one" if lag == 1 else f"the one {lag} places later"
+    if abs(plain) > abs(correlation):
+        return (
+            f"Each value is correlated with {later}: their ranks have correlation {plain:.2g}, "
+            f"and their magnitudes {correlation:.2g}."
+        )
+    way = "far out too, as when they share a random scale" if correlation > 0 else "central"
+    return (
+        f"When a value is far out, on either side, {later} tends to be {way}: their "
+        f"magnitudes have correlation {correlation:.2g}."
+    )
 
 
 @register_test("tail-clusters", Family.INDEPENDENCE)

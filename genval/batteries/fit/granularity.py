@@ -38,10 +38,10 @@ def distinct_values(sample: Block, setup: Setup) -> Outcome:
         if len(values) < 100 or (sample.draws.dtype.kind != "f" and np.abs(values).max() > 2**53):
             raise Irrelevant
         masses = np.ptp(claim.cells.interval(values[:PROBES]), axis=0)
-        grain = max(claim.grain, SLACK * float(np.quantile(masses, 0.7)))
+        grain = max(claim.trust.lump, SLACK * float(np.quantile(masses, 0.7)))
     # A broken sampler's draws must not set the bar, so doubles have a fixed one.
     if claim is not None and not claim.discrete and claim.cells.precision.kind == "double":
-        grain = grain if np.median(masses) < 1e-4 and masses.min() > 0 else claim.grain
+        grain = grain if np.median(masses) < 1e-4 and masses.min() > 0 else claim.trust.lump
     count = len(values)
     if count * grain > 2 * MOST_EXPECTED:
         count = int(2 * MOST_EXPECTED / grain)
@@ -84,7 +84,7 @@ def value_grid(sample: Block, setup: Setup) -> Outcome:
             raise Irrelevant
         below, up_to = claim.cells.interval(np.unique(claim.valid(part.draws)))
         uniforms = up_to[(up_to - below < 2.0**-48) & (np.abs(up_to - 0.5) < 0.49)]
-        finest = int(1 / claim.grain)
+        finest = int(1 / claim.trust.grain)
     grids = [grid for grid in GRIDS if grid <= finest]
     if not grids:
         raise Irrelevant
@@ -135,7 +135,8 @@ def _shortage(repeats: Floats, count: int, allowed: float) -> str:
     return (
         f"Too few distinct values: {len(repeats):,} of {count:,} repeat an earlier one, where "
         f"their precision allows {amount(allowed)}, as if only about 2^{math.log2(size):.0f} "
-        "outputs were possible."
+        "outputs were possible. If each is meant to come from B random bits, as when float32 "
+        "values are widened (B = 24), pass --bits B."
     )
 
 

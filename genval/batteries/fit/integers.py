@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from genval.spec import spell_integer
 WORD_SIZES = sorted({2**bits for bits in range(2, 65)} | {2**15 - 1, 2**31 - 1, 2**32 - 1})
 ENOUGH_DEVIATIONS = 30  # a bias needs no more values than put it this far out
 BARS = 50
+
+# From a word k of W: k mod m, floor(m k / W), or floor(m (k + 1/2) / W).
+Method = Literal["modulo", "scaled", "centred"]
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class _Suspect:
     """One way to make the integers, and how many draws fall on the values that it favours."""
 
     words: int
-    scaled: bool
+    method: Method
     hits: int
     trials: int
     fair: float
@@ -106,44 +110,46 @@ def _suspects(draws: EqualDraws) -> Iterator[_Suspect]:
         if signal * len(draws.offsets) < 2:
             continue
         offsets = draws.offsets[: max(4096, math.ceil(ENOUGH_DEVIATIONS**2 / signal))]
-        for scaled in (False, True):
-            places = _places(offsets, draws.count, words, scaled)
-            hits = int(np.count_nonzero(places < _limit(draws.count, words, scaled)))
-            yield _Suspect(words, scaled, hits, len(offsets), fair, biased)
+        for method in get_args(Method):
+            places = _places(offsets, draws.count, words, method)
+            hits = int(np.count_nonzero(places < _limit(draws.count, words, method)))
+            yield _Suspect(words, method, hits, len(offsets), fair, biased)
 
 
-def _places(offsets: Words, count: int, words: int, scaled: bool) -> Words:
+def _places(offsets: Words, count: int, words: int, method: Method) -> Words:
     """The draws, rearranged so that the favoured values come first.
 
     Scaling favours x where -x W mod m is below W mod m. That is taken as a 64-bit fraction of m,
-    moved on by half a step to keep it clear of the edge.
+    moved on by half a step to keep it clear of the edge, and by half a turn for centred words.
     """
-    if not scaled:
+    if method == "modulo":
         return offsets
     whole, part = divmod((-words % count << 128) // count, 2**64)
     places = offsets * np.uint64(whole)
     if count > 2**24:
         places += (offsets.astype(np.float64) * (part / 2**65)).astype(np.uint64) << np.uint64(1)
-    return places + np.uint64(2**63 * math.gcd(words, count) // count)
+    steps = count // math.gcd(words, count)
+    turned = steps // 2 if method == "centred" else 0
+    return places + np.uint64(2**63 * (2 * turned + 1) // steps % 2**64)
 
 
-def _limit(count: int, words: int, scaled: bool) -> np.uint64:
-    return np.uint64((words % count << 64) // count if scaled else words % count)
+def _limit(count: int, words: int, method: Method) -> np.uint64:
+    return np.uint64(words % count if method == "modulo" else (words % count << 64) // count)
 
 
 def _cause(draws: EqualDraws, found: _Suspect, odds: float) -> str:
     size, bits = spell_integer(draws.count), (found.words - 1).bit_length()
     favoured = found.words % draws.count
-    if found.scaled and found.words < draws.count:
+    if found.method != "modulo" and found.words < draws.count:
         return (
             f"Only {spell_integer(found.words)} of the {size} values ever occur, evenly spaced, as "
             f"when a {bits}-bit uniform U is scaled by floor(m U): draw more bits."
         )
-    if found.scaled:
+    if found.method != "modulo":
         return (
             f"{found.fair:.1%} of the values, evenly spaced, are {odds:.3g} times as likely as the "
             f"rest, as when a {bits}-bit uniform U is scaled by floor(m U): this biases the low "
-            "digits and residues."
+            "digits, with residues that can depend on the part of the range."
         )
     often = "are the only ones to occur"
     if found.hits < found.trials:
@@ -155,15 +161,15 @@ def _cause(draws: EqualDraws, found: _Suspect, odds: float) -> str:
 
 
 def _plot(draws: EqualDraws, found: _Suspect) -> Plot:
-    places, span = _places(draws.offsets, draws.count, found.words, found.scaled), draws.count
-    if found.scaled:
+    places, span = _places(draws.offsets, draws.count, found.words, found.method), draws.count
+    if found.method != "modulo":
         span //= math.gcd(found.words, draws.count)
         places = np.floor(places * (span / 2**64))
     bars = span if span <= 2 * BARS else BARS
     starts = np.array([span * bar // bars for bar in range(bars)], dtype=np.float64)
     counts = _counts(starts, places)
     chances = np.diff(starts, append=float(span)) / span
-    if found.scaled:
+    if found.method != "modulo":
         label = "values, reordered so that those which scaling favours come first"
         return counts_plot("scaling-bias", "Bias from scaling", label, range(bars), counts, chances)
     return counts_plot("modulo-bias", "Modulo bias", "value", starts + draws.first, counts, chances)

@@ -79,8 +79,8 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
 
 
 def _tally(sample: Block, setup: Setup) -> _Tally:
-    # Whole words have the tests of their bits, and a few values are all tested one by one.
-    if setup.claim is None and setup.resolution.levels in (2**32, 2**64):
+    # Plain words have the tests of their bits, and a few values are all tested one by one.
+    if setup.claim is None and setup.resolution.binary:
         raise Irrelevant
     if (draws := equal_draws(sample, setup)) is not None:
         if draws.count < 8:

@@ -22,6 +22,7 @@ from genval.batteries.registry import register_test
 from genval.block import Block
 from genval.plots import Plot
 
+LEAST_CHANCE = 1e-15  # a tail taken as 1 - F(x) resolves no less
 TAIL_DEPTHS = range(4, 25, 2)  # tails of probability 2^-4, 2^-6, ...
 
 
@@ -105,16 +106,18 @@ class WildValue(_Extremes):
             note = (
                 f"Value number {end.position + 1:,} is a wild one: it is {value_text(end.value)}, "
                 f"and the law goes that far into its {'upper' if end.upper else 'lower'} tail "
-                f"less often than {one_in(chance)} draws."
+                f"in at most {one_in(chance)} draws."
             )
         late = [end.value] if end.position >= 4 * PICTURED else []
         return Outcome(end.value, p_value, note, evidence=self.evidence("wild", end.upper, *late))
 
     def _chance(self, end: _End) -> float:
-        law = self.claim.law
+        """The law's probability from this draw on, with room for the grain of the sampler."""
+        claim, grain = self.claim, self.claim.trust.grain
         # A uniform of exactly 0 lands on an end of the support, however little the law gives that.
-        bounded = math.isfinite(law.high if end.upper else law.low) and law.kind != "discrete"
-        return max(end.reached, law.accuracy, self.claim.grain if bounded else 0.0)
+        if not claim.discrete and claim.cells.is_at_end(end.value, end.upper):
+            return end.reached + grain
+        return max(end.reached + min(grain, end.reached), LEAST_CHANCE)
 
 
 @register_test("cut-tails", Family.UNIFORMITY)
@@ -123,7 +126,7 @@ class CutTails(_Extremes):
 
     def result(self) -> Outcome:
         lower, upper = self.ends()
-        gaps = [max(0.0, end.beyond - self.claim.grain - 1e-12) for end in (lower, upper)]
+        gaps = [max(0.0, end.beyond - self.claim.trust.grain - 1e-12) for end in (lower, upper)]
         # The probability outside the sample's range is the second least of n uniforms.
         tails = [binomial_lower(0, self.count, min(gap, 1.0)) for gap in gaps]
         both = binomial_lower(1, self.count, min(sum(gaps), 1.0))
