@@ -132,7 +132,7 @@ def _open_text(
     if form is None or form in ("text", "hex"):
         seen = text_format(probe)
         # What is asked for holds, unless the text has the unmistakable frame of a kindred format.
-        if form is None or (form, seen) in (("text", "dieharder"), ("hex", "xxd")):
+        if form is None or (form, seen) in (("text", "dieharder"), ("text", "R"), ("hex", "xxd")):
             form = seen
     sizes = {len(item.removeprefix(b"0x")) for item in hex_words(probe)[:-1] or hex_words(probe)}
     if form == "xxd" and not any(map(dumps.XXD_LINE.match, probe.splitlines()[:2])):
@@ -155,6 +155,9 @@ def _open_text(
         from genval.generators.files.dieharder import open_dieharder
 
         return open_dieharder(text, options, encoding)
+    if form == "R":
+        printed = TextForm("a vector printed by R", " ", bare=True)
+        return TextSource(text.converted(dumps.without_positions(text)), options, printed, encoding)
     if form in ("json", "jsonl"):
         from genval.generators.files.json_text import open_json
 

@@ -133,7 +133,8 @@ def _decimal_commas(lines: list[str], above: list[str], name: str, settled: bool
         return True
     if above and "," in above[-1]:
         return False
-    if set(firsts) == {"0"} or len(matches) - len(pairs) > 1:
+    uniform = len({m[2] for m in pairs}) > 2 and all(m[1] == "0" or m[0] == "1,0" for m in pairs)
+    if uniform or set(firsts) == {"0"} or len(matches) - len(pairs) > 1:
         return True
     counts = len(pairs) > 2 and all(int(b[:20]) == int(a[:20]) + 1 for a, b in pairwise(firsts))
     # A tenth of long fractions would begin with 0.

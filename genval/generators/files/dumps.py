@@ -19,6 +19,7 @@ HEX_DIGITS = string.hexdigits.encode()
 
 XXD_LINE = re.compile(rb"([0-9a-fA-F]{6,16}): ((?:[0-9a-fA-F]{2,}+ ?)++)(?: +(.*))?")
 HEXDUMP_LINE = re.compile(rb"([0-9a-f]{7,16})  ((?:[0-9a-f]{2} +)++)\|(.*)\|")
+_POSITION = re.compile(rb"^ *\[\d+\]")
 _COMMENT = re.compile(rb"#[^\r\n]*")
 
 
@@ -86,6 +87,12 @@ def xxd_bytes(text: ByteStream, warnings: list[str]) -> Iterator[bytes]:
         yield b"".join(found)
 
 
+def without_positions(text: ByteStream) -> Iterator[bytes]:
+    """A vector as R prints it, less the [1], [8], ... that begin its lines."""
+    for lines in _lines(text):
+        yield b"".join(_POSITION.sub(b"", line) + b"\n" for line in lines)
+
+
 def _agrees(data: bytes, shown: bytes) -> bool:
     """Whether the text column shows these bytes, which it does not after `xxd -e` or `-b`."""
     printed = bytes(byte if 32 <= byte < 127 else ord(".") for byte in data)
@@ -108,8 +115,8 @@ def _lines(text: ByteStream) -> Iterator[list[bytes]]:
         rest = data[cut:]
         if len(rest) > MAX_DUMP_LINE:
             raise GenvalError(
-                f"{text.name} has a line of over {MAX_DUMP_LINE:,} bytes, unlike an xxd dump: "
-                "pass --format hex for plain hex"
+                f"{text.name} has a line of over {MAX_DUMP_LINE:,} bytes, unlike a dump: "
+                "pass --format hex for plain hex, or write one value a line"
             )
     yield rest.splitlines()
 

@@ -52,9 +52,11 @@ def text_format(probe: bytes) -> str:
     fields, _ = header_fields(probe)
     if "numbit" in fields or len(fields) > 1:
         return "dieharder"
-    # A title may be in brackets too, and R prints [1] before its first value.
+    if re.match(rb"\s*\[1\] +[-\d]", probe):
+        return "R"
+    # A title may be in brackets too.
     if re.match(rb'\s*(\{\s*["}]|\[\s*([-\d.\[\]{"]|null|true|false|NaN|Inf|np\.|$))', probe):
-        return "text" if re.match(rb"\s*\[1\] +[-\d]", probe) else "json"
+        return "json"
     first = probe.lstrip().splitlines()[:1]
     if first and (XXD_LINE.fullmatch(first[0]) or HEXDUMP_LINE.fullmatch(first[0])):
         return "xxd"
@@ -66,9 +68,8 @@ def text_format(probe: bytes) -> str:
     if lettered > max(1, len(words) // 4) and re.fullmatch(rb"[0-9a-fA-F]*", digits):
         # One letter a line is more likely a grade or a label.
         return "hex" if len(digits) > len(words) or re.search(rb"\d", digits) else "text"
-    return (
-        "hex" if len(words) == 1 and re.fullmatch(rb"(?=.*[a-f])[0-9a-f]{32,}", digits) else "text"
-    )
+    one_run = len(words) == 1 and re.fullmatch(rb"(?=.*[a-f])[0-9a-f]{32,}", digits.lower())
+    return "hex" if one_run else "text"
 
 
 def hex_words(probe: bytes) -> list[bytes]:

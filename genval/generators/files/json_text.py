@@ -67,12 +67,13 @@ def _depth_after(chunk: bytes, depth: int, name: str) -> int:
 
 
 def _open_objects(text: ByteStream, options: ReadOptions, encoding: str, in_array: bool) -> Source:
+    by_line = all(line.startswith(b"{") for line in text.peek(PROBE_BYTES).rstrip().splitlines())
     values = _values(text, in_array)
     first = list(islice(values, KEY_RECORDS))
     if len(first) == 1 and not in_array:
         label, unit, rows = "JSON object", "item", _object_rows(first[0], options, text.name)
     else:
-        label, unit = ("JSON records", "record") if in_array else ("JSON Lines", "line")
+        label, unit = ("JSON Lines", "line") if by_line else ("JSON records", "record")
         rows = _record_rows(first, values, text.name)
     form = TextForm(label, "\t", unit=unit, first_line=0)
     return TextSource(text.converted(tab_separated(rows)), options, form, encoding)

@@ -1,5 +1,6 @@
 """Where the draws are in a table: under which title and header, and in which columns."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -7,11 +8,20 @@ from itertools import pairwise
 from genval.generators.files.cells import TRUTH, Cell, is_number, parse_cell
 from genval.generators.files.columns import Choice, choose_columns
 from genval.generators.files.dialect import Row, usual_width
+from genval.generators.files.formats import ending
 from genval.generators.files.scanner import WHITESPACE, Dialect
+from genval.spec import quoted
 
 # So many draws come in rising order by chance less than once in 10^18 tries.
 RISING_ROWS = 20
 MOST_KEY_ROWS = 12
+SUMMARIES = frozenset(
+    {"total", "totals", "totale", "totaal", "grand total", "subtotal", "sum", "summe", "somme"}
+    | {"suma", "gesamt", "mean", "average", "avg", "mittelwert", "moyenne", "median", "count"}
+    | {"min", "minimum", "max", "maximum", "sd", "std", "stdev", "std dev", "variance"}
+)
+
+_OPENS_LIST = re.compile(r"[\[({] *[-+]?[.\d][^\])}]*$")
 
 
 @dataclass
@@ -21,14 +31,18 @@ class Layout:
     Attributes:
         choice: The columns to read; None for every cell but row numbers, in rows of any length.
         width: The cells of a full row, not counting a delimiter that only ends the line.
+        trailing: Whether rows end with a delimiter, which then stands for no missing cell.
         counter: The column of row numbers, if there is one.
+        label: A column of words, in which one such as Total would mark a summary row.
         notes: Phrases that say what was taken and what was passed over.
     """
 
     first_line: int
     choice: Choice | None = None
     width: int = 0
+    trailing: bool = False
     counter: int | None = None
+    label: int | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -43,19 +57,21 @@ def find_layout(
     rows = [row for row in rows if any(row.texts)]
     if not rows:
         return Layout(0)
+    if len(rows) == 1 and _is_wording(rows[0].texts):
+        return Layout(rows[0].line + 1)
     table = _Table(rows, dialect)
     start = table.first_data_row()
-    layout = Layout(rows[start].line)
-    labelled = table.has_position_labels(start)
-    if labelled:
-        labels = ", ".join(filter(None, rows[start].texts[:4]))
+    labelled = not start and table.has_position_labels(ending(file) in ("csv", "tsv", "xlsx"))
+    start += labelled
+    layout = Layout(rows[start].line, width=table.filled_width(start))
+    layout.trailing = layout.width < table.width
+    if (labelled and rows[0].texts[0]) or table.heading_may_be_a_draw(start):
+        above = rows[start - 1]
+        what = "the column labels that pandas writes" if labelled else "a heading"
         layout.warnings.append(
-            f"The first row of {file} ({labels}) was taken for the column labels that pandas "
-            "writes, and left out. If it holds draws, put a header above it."
+            f"Row {above.line} of {file}, {quoted(' '.join(above.texts), 30)}, was taken for "
+            f"{what}, and left out. If it holds draws, write them plainly under a header."
         )
-        start += 1
-        layout.first_line = rows[start].line
-    layout.width = table.filled_width(start)
     counters = table.counters(start)
     names = [] if labelled else table.names(start, counters, wanted)
     if wanted is not None and not names and len(comment) == layout.width:
@@ -64,12 +80,17 @@ def find_layout(
         counters = sorted({0, *counters})
     titles = start - bool(labelled or (names and names is not comment))
     layout.width = max(layout.width, len(names))
+    if layout.width == 1 and names and start:
+        layout.first_line = rows[start - 1].line + 1  # a blank here may be a missing first value
     names = names + [""] * (layout.width - len(names))
+    if len(counters) >= layout.width:
+        counters = []
 
-    draws = table.draw_columns(start, counters)
+    draws = table.draw_columns(start, counters, layout.width)
     choice = choose_columns(file, wanted, names, draws)
     counters = [column for column in counters if column not in choice.columns]
     layout.counter = counters[0] if counters else None
+    layout.label = table.label_column(start, [*choice.columns, *counters])
     everything = len(draws) + len(counters[:1]) == layout.width
     if wanted is not None or not everything or (layout.width > 1 and any(names)):
         layout.choice = choice
@@ -94,6 +115,8 @@ class _Table:
         ]
         self.width = usual_width(rows[len(rows) // 2 :])
         self.numeric = self._numeric_columns(len(rows) // 2) or self._numeric_columns(0)
+        # A column may end early. A few numbers beside the first rows are more likely a summary.
+        self.numeric = sorted({*self.numeric, *self._numeric_columns(0, MOST_KEY_ROWS + 1)})
 
     def column(self, column: int, start: int) -> list[Cell]:
         return [cells[column] for cells in self.cells[start:] if column < len(cells)]
@@ -115,9 +138,9 @@ class _Table:
             start -= 1
         return start
 
-    def has_position_labels(self, start: int) -> bool:
+    def has_position_labels(self, named_as_table: bool) -> bool:
         """Whether the first row is the 0, 1, 2, ... that pandas writes for unnamed columns."""
-        if start or len(self.rows) < 2:
+        if len(self.rows) < 2:
             return False
         texts = self.rows[0].texts
         indexed = not texts[0]
@@ -127,12 +150,37 @@ class _Table:
         if indexed:
             return 0 in self.counters(1)
         rest = [cell for cells in self.cells[1:] for cell in cells if is_number(cell)]
-        if len(rest) < RISING_ROWS or len(set(rest)) < 0.9 * len(rest) or 0 in self.counters(0):
+        if len(rest) < RISING_ROWS or 0 in self.counters(0):
             return False
-        # A lone 0 is a likely first draw where the others are integers, or have few digits.
-        return len(labels) > 1 or all(
-            isinstance(cell, float) and round(cell, 3) != cell for cell in rest[:RISING_ROWS]
-        )
+        if all(isinstance(cell, float) for cell in rest):
+            return True
+        # Among integers, such a row must be an unlikely one. A lone 0 may also be a seed.
+        unlikely = 0 not in rest and len(rest) >= 5 * RISING_ROWS
+        if len(labels) == 1:
+            return unlikely and named_as_table
+        return unlikely or len(set(rest)) ** min(len(labels), 20) >= 10**4
+
+    def heading_may_be_a_draw(self, start: int) -> bool:
+        """Whether the row above a single column is like "about 0.346", with a number to match."""
+        if not start or len(self.numeric) != 1:
+            return False
+        (column,) = self.numeric
+        words = " ".join(self.rows[start - 1].texts[column : column + 1]).split()
+        if not 1 < len(words) < 4 or len(words[-1]) < 5:
+            return False
+        last = parse_cell(words[-1], self.dialect.mark)
+        draws = [cell for cell in self.column(column, start) if isinstance(cell, int | float)]
+        if not draws or not isinstance(last, int | float):
+            return False
+        return type(last) is type(draws[0]) and min(draws) <= last <= max(draws)
+
+    def label_column(self, start: int, taken: list[int]) -> int | None:
+        """The first column of no other use, unless words such as "mean" are its usual ones."""
+        column = min(set(range(self.width)).difference(taken), default=None)
+        if column is None:
+            return None
+        labels = self.column(column, start)
+        return None if any(map(names_summary, labels[: (len(labels) + 1) // 2])) else column
 
     def filled_width(self, start: int) -> int:
         ends = [max(i for i, text in enumerate(row.texts) if text) + 1 for row in self.rows[start:]]
@@ -150,7 +198,7 @@ class _Table:
             by_ones = steps == {1} and (enough or (column == 0 and numbers[0] in (0, 1)))
             if by_ones or (column == 0 and enough and min(steps) > 0):
                 found.append(column)
-        return found if len(found) < self.filled_width(start) else []
+        return found
 
     def names(self, start: int, counters: list[int], wanted: str | int | None) -> list[str]:
         """The header: the row above the data that names the wanted column, or else the last."""
@@ -169,21 +217,23 @@ class _Table:
             return []
         return names if any(names[1:]) else []
 
-    def draw_columns(self, start: int, counters: list[int]) -> list[int]:
+    def draw_columns(self, start: int, counters: list[int], width: int) -> list[int]:
         """The columns that may hold draws. If none does, one whose first cell will be refused."""
         columns = [column for column in self.numeric if column not in counters]
         texts = self.rows[start].texts
         flags = [c for c in columns if c < len(texts) and texts[c].lower() in TRUTH]
-        others = [c for c in range(self.filled_width(start)) if c not in counters]
+        others = [c for c in range(width) if c not in counters]
         return [c for c in columns if c not in flags] or columns or others[-1:] or [0]
 
-    def _numeric_columns(self, start: int) -> list[int]:
+    def _numeric_columns(self, start: int, least: int = 1) -> list[int]:
         numbers, words = [0] * self.width, [0] * self.width
         for cells in self.cells[start:]:
             for column, cell in enumerate(cells[: self.width]):
-                numbers[column] += is_number(cell)
-                words[column] += isinstance(cell, str)
-        return [c for c in range(self.width) if numbers[c] >= max(1, words[c])]
+                # "[0.5" is a draw to refuse, not a label to pass over.
+                word = isinstance(cell, str) and not _OPENS_LIST.search(cell)
+                numbers[column] += cell is not None and not word
+                words[column] += word
+        return [c for c in range(self.width) if numbers[c] >= max(least, words[c])]
 
     def _numeric_cells(self, index: int) -> list[Cell]:
         cells = self.cells[index]
@@ -215,6 +265,17 @@ class _Table:
         return any(texts[column] for column in self.numeric) or (
             under_header and self._is_header(index - 1)
         )
+
+
+def names_summary(label: Cell) -> bool:
+    """Whether a row's label is a word such as Total."""
+    return isinstance(label, str) and label.lower().strip(" :.") in SUMMARIES
+
+
+def _is_wording(texts: list[str]) -> bool:
+    """Whether a row has words and no number, not even a damaged one."""
+    cells = [parse_cell(text) for text in texts if text]
+    return all(isinstance(cell, str) and not re.search(r"\d|#", cell) for cell in cells)
 
 
 def _is_damaged(text: str) -> bool:

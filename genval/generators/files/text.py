@@ -1,6 +1,7 @@
 """Numbers in text: one or many a line, or in the columns of a table."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from genval.generators.base import ReadOptions
 from genval.generators.files.base import ChunkedSource
 from genval.generators.files.cells import parse_cell
 from genval.generators.files.dialect import find_dialect, sample_rows
-from genval.generators.files.layout import Layout, find_layout
+from genval.generators.files.layout import SUMMARIES, Layout, find_layout, names_summary
 from genval.generators.files.scanner import (
     EMPTY,
     INTEGER,
@@ -38,6 +39,7 @@ _SEPARATED = {
     WHITESPACE: "space-separated text",
     NO_DELIMITER: "text, one value a line",
 }
+_SUMMARY_STARTS = [ord(word[0]) << 16 | ord(word[1]) << 8 | len(word) for word in SUMMARIES]
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:#[^\r\n]*)?(?:\r\n?|\n))*+")
 
 
@@ -119,6 +121,8 @@ class TextSource(ChunkedSource):
         size = max(CHUNK_BYTES, min(len(self._unread), MAX_LINE_BYTES + 3 - len(self._unread)))
         more = self.stream.read(size)
         data, self._ended = self._unread + more, len(more) < size
+        if self._ended:
+            data = data.rstrip(b"\x1a")  # DOS marks the end of a file
         cells = self._scanner.scan(data, self.dialect, self._line, self._ended)
         if not cells.consumed and self.layout.choice is None and self.layout.counter is None:
             cells = self._scanner.scan(data, self.dialect, self._line, self._ended, False)
@@ -140,15 +144,30 @@ class TextSource(ChunkedSource):
         if not cells.kind.all():
             dropped = np.maximum.reduceat(cells.kind, starts) == EMPTY
         self._count_blank_rows(cells.line[starts], dropped, wanted[starts])
-        if self.layout.counter is not None:
-            labels = wanted & (cells.column == self.layout.counter) & (cells.kind == OTHER)
-            for index in np.flatnonzero(labels).tolist():
-                if _is_summary(cells.text(index)):
-                    dropped[np.searchsorted(starts, index, side="right") - 1] = True
-                    self._skip("summary", 1, cells.line[index])
+        for index in self._summary_labels(cells, wanted):
+            row = np.searchsorted(starts, index, side="right") - 1
+            if not dropped[row]:
+                dropped[row] = True
+                self._skip("summary", 1, cells.line[index])
         if dropped.any():
             wanted &= ~np.repeat(dropped, np.diff(starts, append=len(cells)))
         return wanted
+
+    def _summary_labels(self, cells: Cells, wanted: Numbers) -> Iterator[int]:
+        """The cells that head a row of totals or the like."""
+        counter, label = self.layout.counter, self.layout.label
+        if counter is not None:
+            words = np.flatnonzero(wanted & (cells.column == counter) & (cells.kind == OTHER))
+            yield from (index for index in words.tolist() if _is_word(cells.text(index)))
+        if label is not None:
+            words = np.flatnonzero(wanted & (cells.column == label) & (cells.kind == OTHER))
+            # Every row has a label, so two letters and the length sift them first.
+            letters = np.frombuffer(cells.data + b" ", np.uint8) | 32
+            begin, end = cells.begin[words], cells.end[words]
+            size = end - begin - np.isin(letters[end - 1], list(b":."))
+            keys = letters[begin] * np.int64(2**16) + letters[begin + 1] * np.int64(2**8) + size
+            words = words[np.isin(keys, _SUMMARY_STARTS)]
+            yield from (index for index in words.tolist() if names_summary(cells.text(index)))
 
     def _count_blank_rows(self, lines: Counts, blank: Numbers, wanted: Numbers) -> None:
         """Only those among the values count, as they may stand for missing ones."""
@@ -171,6 +190,8 @@ class TextSource(ChunkedSource):
             wanted &= cells.column != self.layout.counter
         if not cells.kind.all():
             wanted &= (cells.kind != EMPTY) | (cells.column < self.layout.width)
+            if self.layout.trailing:
+                wanted &= (cells.kind != EMPTY) | (np.append(cells.column[1:], 0) > 0)
         taken = np.flatnonzero(wanted)
         present = self._present(cells, taken)
         if present.all():
@@ -304,6 +325,6 @@ def _comment_header(probe: bytes, dialect: Dialect) -> list[str]:
     return rows[0].texts if rows else []
 
 
-def _is_summary(label: str) -> bool:
-    """A word such as Total or Mean where a row number should be."""
+def _is_word(label: str) -> bool:
+    """Any word, where a row number should be, is one such as Total or Mean."""
     return not any(letter.isdigit() for letter in label) and isinstance(parse_cell(label), str)
