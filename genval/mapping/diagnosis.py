@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
@@ -43,7 +44,11 @@ def misread_words(words: Words, width: int) -> list[str]:
                 f"The bytes look like text, but were read as {width}-bit words: leave out "
                 "--format, or pass --format text (or hex, or bits)."
             ]
-        if cause := _floats_as_words(stored) or _swapped_bytes(stored, varying):
+        if cause := (
+            _floats_as_words(stored)
+            or _swapped_bytes(stored, varying)
+            or _other_word_size(stored, varying)
+        ):
             return [cause]
     used = int(words.max()).bit_length()
     constant = constant_low_bits(words)
@@ -64,35 +69,9 @@ def float_loss(whole: Numbers) -> FloatLoss | None:
     sample = whole[:4096]
     if not len(sample) or np.abs(sample.astype(np.float64)).max() >= 2.0**64:
         return None
-    signed = int(sample.min() < 0)
     sizes = {abs(int(value)) for value in sample}
-    width = max(sizes).bit_length()
-    for precision, name in ((24, "float32"), (53, "double-precision floats")):
-        large = [size for size in sizes if size.bit_length() > precision]
-        if len(large) >= LEAST_EVIDENCE and all(
-            size % (1 << size.bit_length() - precision) == 0 for size in large
-        ):
-            cause = f"The integers have passed through {name} and lost their low bits"
-            return FloatLoss(width - precision + signed, cause)
-    # Spreadsheets and R keep 15 digits; as doubles, those are again rounded to binary.
-    spelt = [f"{size:.14e}" if size > 2**53 and float(size) == size else "" for size in sizes]
-    texts = [
-        str(int(text[0] + text[2:16]) * 10 ** (int(text[18:]) - 14))
-        if text and float(text) == size
-        else str(size)
-        for size, text in zip(sizes, spelt, strict=True)
-    ]
-    digits = max(len(text.rstrip("0")) for text in texts)
-    longest = max(map(len, texts))
-    if 4 <= digits < longest and sum(len(text) > digits for text in texts) >= LEAST_EVIDENCE:
-        # Seven bits more, so that each remaining cell holds about as many decimal values.
-        lost = math.ceil((longest - digits) * math.log2(10)) + 7
-        cause = (
-            f"The integers have passed through floats with {digits} significant digits and lost "
-            "their low bits"
-        )
-        return FloatLoss(lost, cause)
-    return None
+    found = (_binary_loss(sizes, bool(sample.min() < 0)), _decimal_loss(sizes))
+    return max(filter(None, found), key=lambda loss: loss.bits, default=None)
 
 
 def range_advice(least: int, most: int, count: int) -> str:
@@ -101,8 +80,8 @@ def range_advice(least: int, most: int, count: int) -> str:
     low = 0 if 0 <= least <= slack else _roundest(least - slack, least)
     high = _roundest(most + 1, most + 1 + slack) - 1
     if low == 0 and (2 ** most.bit_length() - 1) - most <= slack and high & (high + 1) == 0:
-        return f"--bits {most.bit_length()} or another range as --range LO:HI"
-    return f"the true one, such as --range {low}:{spell_integer(high)},"
+        return f"--bits {most.bit_length()} (or another range as --range LO:HI)"
+    return f"--range {low}:{spell_integer(high)} (or the true range)"
 
 
 def _roundest(low: int, high: int) -> int:
@@ -118,15 +97,69 @@ def _varying_bits(words: Words) -> int:
     return int(np.bitwise_or.reduce(words ^ words[0])) if len(words) else 0
 
 
-def _floats_as_words(stored: Numbers) -> str | None:
-    if stored.itemsize < 4:
+def _binary_loss(sizes: set[int], signed: bool) -> FloatLoss | None:
+    for precision, name in ((24, "float32"), (53, "double-precision floats")):
+        large = [size for size in sizes if size.bit_length() > precision]
+        if len(large) >= LEAST_EVIDENCE and all(
+            size % (1 << size.bit_length() - precision) == 0 for size in large
+        ):
+            cause = f"The integers have passed through {name} and lost their low bits"
+            return FloatLoss(max(large).bit_length() - precision + signed, cause)
+    return None
+
+
+def _decimal_loss(sizes: set[int]) -> FloatLoss | None:
+    """Spreadsheets and R keep 15 digits, and C's %g keeps 6."""
+    texts = [str(_as_printed(size)) for size in sizes]
+    digits = max(len(text.rstrip("0")) for text in texts)
+    longest = max(map(len, texts))
+    if not 4 <= digits < longest or sum(len(text) > digits for text in texts) < LEAST_EVIDENCE:
         return None
-    with np.errstate(invalid="ignore"):
-        floats = stored.view(f"<f{stored.itemsize}")
-        if np.mean((floats > 1e-9) & (floats <= 1)) < 0.99:
-            return None
+    # Seven bits more, so that each remaining cell holds about as many decimal values.
+    lost = math.ceil((longest - digits) * math.log2(10)) + 7
+    cause = (
+        f"The integers have passed through floats with {digits} significant digits and lost "
+        "their low bits"
+    )
+    return FloatLoss(lost, cause)
+
+
+def _as_printed(size: int) -> int:
+    """The 15 digits that a double was read from, if it was; else the integer itself."""
+    short = f"{size:.14e}"
+    return int(Decimal(short)) if size > 2**53 and float(short) == size else size
+
+
+def _floats_as_words(stored: Numbers) -> str | None:
+    data = stored.tobytes()
+    for size in (4, 8):
+        floats = np.frombuffer(data, f"<f{size}", len(data) // size)
+        with np.errstate(invalid="ignore"):
+            inside = floats[(floats > 1e-9) & (floats <= 1)]
+        # A few repeated words may be such floats by chance.
+        if len(inside) >= 0.99 * len(floats) and len(np.unique(inside)) >= LEAST_EVIDENCE // 2:
+            return (
+                "The words look like floats between 0 and 1, not integers: "
+                f"pass --format f{8 * size}."
+            )
+    return None
+
+
+def _other_word_size(stored: Numbers, varying: int) -> str | None:
+    """Narrow values in words of half or twice the size that was read."""
     width = 8 * stored.itemsize
-    return f"The words look like floats between 0 and 1, not integers: pass --format f{width}."
+    lower, upper = varying % 2 ** (width // 2), varying >> width // 2
+    if width > 16 and lower == upper == 2 ** lower.bit_length() - 1 < 2 ** (width // 2) - 1:
+        return (
+            f"Both halves of each word hold {lower.bit_length()} bits: if the words are half as "
+            f"wide, pass --format u{width // 2} --bits {lower.bit_length()}."
+        )
+    if width < 64 and not stored[1::2].any():
+        return (
+            "Every second word is 0: if the words are twice as wide, pass "
+            f"--format u{2 * width} --bits {varying.bit_length()}."
+        )
+    return None
 
 
 def _swapped_bytes(stored: Numbers, varying: int) -> str | None:
@@ -150,7 +183,7 @@ def _constant_bits(words: Words, width: int, used: int, constant: int) -> list[s
             return [f"The {top} always 0: if this is a {used}-bit generator, pass --bits {used}."]
         return [
             f"The {top} always 0, and the values run from {least} to {most}: if their range is "
-            f"under {width} bits, pass {range_advice(least, most, len(words)).rstrip(',')}."
+            f"under {width} bits, pass {range_advice(least, most, len(words))}."
         ]
     if constant:
         top = f"The top {width - used} of {width} bits are always 0, and the" * (used < width)
@@ -165,6 +198,6 @@ def _constant_bits(words: Words, width: int, used: int, constant: int) -> list[s
     if stuck := width - _varying_bits(words).bit_length():
         return [
             f"The top {stuck} of {width} bits never change: if the range is narrower, pass "
-            f"{range_advice(least, most, len(words)).rstrip(',')}."
+            f"{range_advice(least, most, len(words))}."
         ]
     return []

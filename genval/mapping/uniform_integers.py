@@ -37,6 +37,9 @@ class IntegerMapping(Mapping):
     def map(self, draws: Numbers, start: int) -> Block:
         cells, invalid = _offsets(draws, self.low, self.high)
         self.record_invalid(invalid, draws, start, f"the integers {self.allowed}")
+        if draws.dtype.kind == "f" and not invalid.any():
+            # Text holds integers as doubles. Tests and the digest must see them as in any form.
+            draws = draws.astype(np.int64 if self.low < 0 else np.uint64)
         if self.shift:
             cells = cells >> np.uint64(self.shift)
         return self.from_cells(draws, cells, start, invalid)
@@ -46,15 +49,19 @@ class _OwnMapping(IntegerMapping):
     """The source vouches for the range, so there is nothing to check or to copy."""
 
     def map(self, draws: Numbers, start: int) -> Block:
+        self._checked += len(draws)  # so that every form has the same rows under Holm's correction
         return self.from_cells(draws, np.ascontiguousarray(draws, dtype=np.uint64), start)
 
 
 def own_mapping(head: Numbers, levels: int) -> Mapping:
     """For a source that gives integers from 0 to levels - 1."""
     mapping = _OwnMapping(head, 0, levels - 1)
-    if mapping.resolution.binary:
-        words = head[:EXAMINED].astype(np.uint64, copy=False)
-        mapping.warnings += diagnosis.misread_words(words, mapping.resolution.high_bits)
+    words, width = head[:EXAMINED].astype(np.uint64, copy=False), mapping.resolution.high_bits
+    # Only whole words are padded: in a source that claims 31 bits, a constant one is a fault.
+    if mapping.resolution.binary and (
+        width in WORD_SIZES or not diagnosis.constant_low_bits(words)
+    ):
+        mapping.warnings += diagnosis.misread_words(words, width)
     return mapping
 
 

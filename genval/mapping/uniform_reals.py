@@ -13,6 +13,7 @@ from genval.mapping.precision import MAX_DIGITS, Precision, infer_precision
 
 SINGLE_DIGITS = 8  # fewer decimals do not tell all float32 values under 1 apart
 GRID_SAMPLE = 2048
+FITTED = 12  # so many values pin down any modulus below about (1 / error)^0.9
 
 
 class UnitMapping(Mapping):
@@ -76,11 +77,7 @@ def real_mapping(head: Numbers, inside: Numbers) -> Mapping:
     precision = unit_precision(inside)
     mapping = format_mapping(head, precision)
     if grid := _coarser_grid(inside, precision, mapping.resolution.levels):
-        bits, form = grid
-        mapping.warnings.append(
-            f"Every value has the form {form}, so they hold only {bits} bits, but all the digits "
-            f"of their format were tested: if this is a {bits}-bit generator, pass --bits {bits}."
-        )
+        mapping.warnings.append(grid)
     return mapping
 
 
@@ -119,14 +116,33 @@ def _singles(values: Numbers, precision: Precision) -> Floats:
         return np.where(alike, multiples, values.astype(np.float32))
 
 
-def _coarser_grid(inside: Numbers, precision: Precision, levels: int) -> tuple[int, str] | None:
-    """The fewest bits b for which every value is k / 2^b or the like, as far as it was recorded."""
+def _coarser_grid(inside: Numbers, precision: Precision, levels: int) -> str | None:
+    """A warning, if every value is k / 2^b, k / m or the like, as far as it was recorded."""
     sample = inside[:GRID_SAMPLE].astype(np.float64)
     if len(sample) < LEAST_EVIDENCE or sample.min() == sample.max():
         return None
     if precision.single:
         sample, precision = _singles(sample, precision), Precision("float32")
     error = (0.51 if precision.printed else 1) * precision.spacing(sample) + 2.0**-52 * sample
+    tested = "but all the digits of their format were tested: if this is"
+    if grid := _binary_grid(sample, error, precision.printed, levels):
+        bits, form = grid
+        return (
+            f"Every value has the form {form}, so they hold only {bits} bits, {tested} a "
+            f"{bits}-bit generator, pass --bits {bits}."
+        )
+    if modulus := _common_denominator(sample, error):
+        return (
+            f"Every value has the form k / {modulus}, {tested} a generator with that modulus, "
+            f"pass --range 0:{modulus - 1}."
+        )
+    return None
+
+
+def _binary_grid(
+    sample: Floats, error: Floats, printed: bool, levels: int
+) -> tuple[int, str] | None:
+    """The fewest bits that account for the values, and how they were scaled."""
     for bits in range(1, (levels // 2).bit_length()):
         forms = [(2**bits, 0.0, f"k / 2^{bits}")]
         if 2**bits * error.max() < 0.05 and bits > 1:
@@ -135,10 +151,30 @@ def _coarser_grid(inside: Numbers, precision: Precision, levels: int) -> tuple[i
                 (2**bits, 0.5, f"(k + 1/2) / 2^{bits}"),
             ]
         for divisor, offset, form in forms:
-            exact = not precision.printed and divisor == 2**bits
+            exact = not printed and divisor == 2**bits
             scaled = sample * divisor - offset
             if not exact and divisor * error.max() > 0.3:
                 continue
             if np.all(np.abs(scaled - np.rint(scaled)) <= (0 if exact else error * divisor)):
                 return bits, form
     return None
+
+
+def _common_denominator(sample: Floats, error: Floats) -> int | None:
+    """An m that makes m x whole for every value: proposed by LLL from a few, checked on all."""
+    from flint import fmpz_mat
+
+    distinct = np.unique(sample)
+    if len(distinct) < LEAST_EVIDENCE:
+        return None
+    chosen = distinct[:: len(distinct) // FITTED][:FITTED]
+    # The short vector is (m e, m x_1 - k_1, m x_2 - k_2, ...), where e bounds the error of each x.
+    scale = 2**80
+    weight = int(error.max() * scale)
+    basis = [[weight, *(int(x * scale) for x in chosen)]]
+    basis += [[scale * (i == row) for i in range(FITTED + 1)] for row in range(1, FITTED + 1)]
+    modulus = abs(int(fmpz_mat(basis).lll()[0, 0])) // weight
+    if not 1 < modulus < 0.1 / error.max():
+        return None
+    scaled = sample * modulus
+    return modulus if np.all(np.abs(scaled - np.rint(scaled)) <= error * modulus) else None
