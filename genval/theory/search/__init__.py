@@ -85,10 +85,11 @@ def search_multipliers(
         state = _follow(job, multipliers, state, pool, save)
     if state.complete and not state.examined:
         raise _none_found(job)
-    progress.say(f"Examined {state.examined:,} multipliers in {state.seconds:.1f} s.")
     everything = state.complete and state.examined != job.candidates
     run = search_run(job, state, _confirmed(job, state, factorizer), everything, factorizer.given)
-    if not state.complete:
+    if state.complete:
+        progress.say(f"Examined {state.examined:,} multipliers in {state.seconds:.1f} s.")
+    else:
         how = "use `--checkpoint FILE` to be able to go on"
         if checkpoint is not None:
             how = "add `--resume` to go on"
