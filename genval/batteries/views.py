@@ -45,7 +45,8 @@ def bit_index(resolution: Resolution, view: str) -> int | None:
         return None
     if resolution.levels == 2 or (view == "middle" and resolution.bits < 8):
         raise Irrelevant
-    return require_digits(resolution) // 2 if view == "middle" else 0
+    bits = require_digits(resolution)
+    return bits // 2 if view == "middle" else 0
 
 
 def one_bit(sample: Block, view: str, stride: int = 1) -> tuple[Words, str]:
