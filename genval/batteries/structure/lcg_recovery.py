@@ -1,7 +1,7 @@
 """If the values are the whole state of an LCG, say which one."""
 
 import math
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from genval.batteries.base import Family, Irrelevant, Outcome, Setup
 from genval.batteries.pvalues import binomial_upper
@@ -41,18 +41,19 @@ def lcg_recovery(sample: Block, setup: Setup) -> Outcome:
 def recover(states: list[int]) -> tuple[int, int, int] | None:
     """Parameters (a, c, m) that make these states, with c = 0 where that is possible.
 
-    Differences obey d' = a d modulo m, so m divides each d'' d - d'^2.
+    Differences obey d' = a d modulo m, so m divides d e' - d' e for any two of them, d and e.
     """
     differences = [after - state for state, after in pairwise(states)]
     common = math.gcd(*differences)
     if not common:
         return None
     steps = [difference // common for difference in differences]
-    modulus = math.gcd(*(d2 * steps[0] - d1 * steps[1] for d1, d2 in pairwise(steps)))
+    pairs = list(pairwise(steps))
+    modulus = math.gcd(*(d0 * d3 - d1 * d2 for (d0, d1), (d2, d3) in combinations(pairs, 2)))
     m = modulus * common
     if m <= max(states) or modulus < 2:
         return None
-    invertible = [pair for pair in pairwise(steps) if math.gcd(pair[0], modulus) == 1]
+    invertible = [pair for pair in pairs if math.gcd(pair[0], modulus) == 1]
     if not invertible:
         return None
     multipliers = [invertible[0][1] * pow(invertible[0][0], -1, modulus) % modulus]
