@@ -19,8 +19,8 @@ ADD, SUBTRACT, XOR, BORROW, MULTIPLY = range(5)
 
 @dataclass(frozen=True)
 class Case:
-    name: str
     kind: str
+    name: str
     bits: int
     make: Callable[[int], np.ndarray]
 
@@ -124,6 +124,28 @@ def lagged(short, long, bits, operation, turns=(0, 0, 0), shift=0):
     return make
 
 
+def emptied_backwards(make, size):
+    """As from a generator that fills a buffer and hands it out from the end."""
+    return lambda count: make(count + -count % size).reshape(-1, size)[:, ::-1].ravel()[:count]
+
+
+@kernel
+def carry_steps(x, a, lag):
+    carry = U(1)
+    for i in range(lag, len(x)):
+        product = a * x[i - lag] + carry
+        x[i], carry = ~product & LOW32, product >> U(32)
+
+
+def complemented_carry(a, lag):
+    def make(count):
+        x = sound(count + lag, 32)
+        carry_steps(x, U(a), lag)
+        return x[lag:]
+
+    return make
+
+
 def multiply_with_carry(a, bits):
     """Its state x + carry 2^bits is an LCG modulo a 2^bits - 1, and the output its low digit."""
     return congruential(a, 0, a * 2**bits - 1, 0, bits)
@@ -193,57 +215,82 @@ def raw(generator):
 A64, A96, A128 = 6364136223846793005, 0xC580CADD754F7336D2EAA27D, 0x2360ED051FC65DA44385DF649FCCF645
 ALL = 2**64 - 1
 
-# fmt: off
-FLAWED = [
-    Case("lcg32", "LCG", 32, congruential(69069, 1, 2**32)),
-    Case("lcg48-top32", "LCG", 32, congruential(0x5DEECE66D, 11, 2**48, 16)),
-    Case("lcg64-top32", "LCG", 32, congruential(A64, 1, 2**64, 32)),
-    Case("lcg96-top32", "LCG", 32, congruential(A96, 1, 2**96, 64)),
-    Case("lcg128-top64", "LCG", 64, congruential(A128, 1, 2**128, 64)),
-    Case("lcg128-top32", "LCG", 32, congruential(A128, 1, 2**128, 96)),
-    Case("lcg64-prime", "LCG", 64, congruential(13891176665706064842, 0, 2**64 - 59)),
-    Case("lcg61-prime-top32", "LCG", 32, congruential(437799614237992725, 0, 2**61 - 1, 29)),
-    Case("wichmann-hill", "sum of LCGs", 32, sum_of_lcgs((171, 30269), (172, 30307), (170, 30323))),
-    Case("two-31-bit-lcgs", "sum of LCGs", 32, sum_of_lcgs((40014, 2**31 - 85), (40692, 2**31 - 249))),
-    Case("quadratic64-top32", "congruential", 32, filled(polynomial, 0, 1, 1, 0, shift=32)),
-    Case("cubic64", "congruential", 64, filled(polynomial, 4, 2 * A64 % 2**64, 7, 1)),
-    Case("inversive64-top32", "congruential", 32, filled(inversive, shift=32)),
-    Case("xorshift32", "xorshift", 32, filled(xorshift, 2**32 - 1, 13, 17, 5)),
-    Case("xorshift64", "xorshift", 64, filled(xorshift, ALL, 13, 7, 17)),
-    Case("xorshift64*", "xorshift", 64, filled(xorshift, ALL, 12, 25, 27, times=0x2545F4914F6CDD1D)),
-    Case("xorshift128+", "xorshift", 64, filled(xorshift128_plus)),
-    Case("xoroshiro128+", "xorshift", 64, filled(xoroshiro128_plus)),
-    Case("mt19937", "Mersenne Twister", 32, raw(np.random.MT19937)),
-    Case("add-24-55", "lagged", 32, lagged(24, 55, 32, ADD)),
-    Case("add-273-607", "lagged", 64, lagged(273, 607, 64, ADD)),
-    Case("subtract-4187-9689-top32", "lagged", 32, lagged(4187, 9689, 64, SUBTRACT, shift=32)),
-    Case("xor-103-250", "lagged", 32, lagged(103, 250, 32, XOR)),
-    Case("xor-2098-4423", "lagged", 64, lagged(2098, 4423, 64, XOR)),
-    Case("multiply-418-1279-top32", "lagged", 32, lagged(418, 1279, 33, MULTIPLY, shift=1)),
-    Case("borrow-22-43", "lagged", 32, lagged(22, 43, 32, BORROW)),
-    Case("borrow-1029-2281", "lagged", 32, lagged(1029, 2281, 32, BORROW)),
-    Case("rotate-terms-10-17", "lagged", 32, lagged(10, 17, 32, ADD, (9, 13, 0))),
-    Case("rotate-sum-1393-4423", "lagged", 64, lagged(1393, 4423, 64, ADD, (0, 0, 19))),
-    Case("mwc64", "multiply-with-carry", 32, multiply_with_carry(4294957665, 32)),
-    Case("mwc-pair-16", "multiply-with-carry", 32, paired_carries(36969, 18000, 16)),
-    Case("mwc-pair-32", "multiply-with-carry", 64, paired_carries(4294957665, 4294963023, 32)),
-    Case("counter-hash32", "32-bit hash", 32, counter_hash),
-    Case("lossy-hash32", "32-bit hash", 32, lossy_counter_hash),
-    Case("bit-37-is-50.1%", "biased bit", 64, biased_bit(37, 0.001)),
-    Case("repeat-1-in-2^20", "rare repeats", 32, rare_repeats(32, 1, 2**20)),
-    Case("repeat-at-700-in-2^16", "rare repeats", 32, rare_repeats(32, 700, 2**16)),
-    Case("replay-1000-of-5e6", "replayed blocks", 32, replayed_blocks(32, 1000, 5_000_000)),
-    Case("cycle-6e6", "cycle", 32, lambda count: np.resize(sound(6_000_011, 32), count)),
-    Case("cycle-13e6", "cycle", 64, lambda count: np.resize(sound(13_000_027), count)),
-]
+_KINDS = {
+    "LCG": [
+        ("lcg32", 32, congruential(69069, 1, 2**32)),
+        ("weyl32", 32, congruential(1, 0x9E3779B9, 2**32)),
+        ("lcg48-top32", 32, congruential(0x5DEECE66D, 11, 2**48, 16)),
+        ("lcg64-top32", 32, congruential(A64, 1, 2**64, 32)),
+        ("lcg96-top32", 32, congruential(A96, 1, 2**96, 64)),
+        ("lcg128-top64", 64, congruential(A128, 1, 2**128, 64)),
+        ("lcg128-top32", 32, congruential(A128, 1, 2**128, 96)),
+        ("lcg64-prime", 64, congruential(13891176665706064842, 0, 2**64 - 59)),
+        ("lcg61-prime-top32", 32, congruential(437799614237992725, 0, 2**61 - 1, 29)),
+    ],
+    "sum of LCGs": [
+        ("wichmann-hill", 32, sum_of_lcgs((171, 30269), (172, 30307), (170, 30323))),
+        ("two-31-bit-lcgs", 32, sum_of_lcgs((40014, 2**31 - 85), (40692, 2**31 - 249))),
+    ],
+    "congruential": [
+        ("quadratic64-top32", 32, filled(polynomial, 0, 1, 1, 0, shift=32)),
+        ("cubic64", 64, filled(polynomial, 4, 2 * A64 % 2**64, 7, 1)),
+        ("inversive64-top32", 32, filled(inversive, shift=32)),
+    ],
+    "xorshift": [
+        ("xorshift32", 32, filled(xorshift, 2**32 - 1, 13, 17, 5)),
+        ("xorshift64", 64, filled(xorshift, ALL, 13, 7, 17)),
+        ("xorshift64*", 64, filled(xorshift, ALL, 12, 25, 27, times=0x2545F4914F6CDD1D)),
+        ("xorshift128+", 64, filled(xorshift128_plus)),
+        ("xoroshiro128+", 64, filled(xoroshiro128_plus)),
+    ],
+    "Mersenne Twister": [
+        ("mt19937", 32, raw(np.random.MT19937)),
+    ],
+    "lagged": [
+        ("add-24-55", 32, lagged(24, 55, 32, ADD)),
+        ("add-273-607", 64, lagged(273, 607, 64, ADD)),
+        ("subtract-4187-9689-top32", 32, lagged(4187, 9689, 64, SUBTRACT, shift=32)),
+        ("xor-103-250", 32, lagged(103, 250, 32, XOR)),
+        ("xor-2098-4423", 64, lagged(2098, 4423, 64, XOR)),
+        ("multiply-418-1279-top32", 32, lagged(418, 1279, 33, MULTIPLY, shift=1)),
+        ("borrow-22-43", 32, lagged(22, 43, 32, BORROW)),
+        ("borrow-1029-2281", 32, lagged(1029, 2281, 32, BORROW)),
+        ("rotate-terms-10-17", 32, lagged(10, 17, 32, ADD, (9, 13, 0))),
+        ("rotate-sum-1393-4423", 64, lagged(1393, 4423, 64, ADD, (0, 0, 19))),
+        ("rotate-13-57-backwards", 32, emptied_backwards(lagged(13, 57, 32, ADD, (5, 11, 0)), 57)),
+    ],
+    "multiply-with-carry": [
+        ("mwc64", 32, multiply_with_carry(4294957665, 32)),
+        ("mwc-pair-16", 32, paired_carries(36969, 18000, 16)),
+        ("mwc-pair-32", 64, paired_carries(4294957665, 4294963023, 32)),
+        ("cmwc-lag-4096", 32, complemented_carry(18782, 4096)),
+    ],
+    "32-bit hash": [
+        ("counter-hash32", 32, counter_hash),
+        ("lossy-hash32", 32, lossy_counter_hash),
+    ],
+    "biased bit": [
+        ("bit-37-is-50.1%", 64, biased_bit(37, 0.001)),
+    ],
+    "rare repeats": [
+        ("repeat-1-in-2^20", 32, rare_repeats(32, 1, 2**20)),
+        ("repeat-at-700-in-2^16", 32, rare_repeats(32, 700, 2**16)),
+    ],
+    "replayed blocks": [
+        ("replay-1000-of-5e6", 32, replayed_blocks(32, 1000, 5_000_000)),
+    ],
+    "cycle": [
+        ("cycle-6e6", 32, lambda count: np.resize(sound(6_000_011, 32), count)),
+        ("cycle-13e6", 64, lambda count: np.resize(sound(13_000_027), count)),
+    ],
+    "sound": [
+        ("pcg64", 64, raw(np.random.PCG64)),
+        ("pcg64dxsm-top32", 32, lambda count: sound(count, 32)),
+        ("philox", 64, raw(np.random.Philox)),
+        ("sfc64", 64, raw(np.random.SFC64)),
+        ("system", 32, lambda count: np.frombuffer(os.urandom(4 * count), dtype="<u4")),
+    ],
+}
 
-CONTROLS = [
-    Case("pcg64", "sound", 64, raw(np.random.PCG64)),
-    Case("pcg64dxsm-top32", "sound", 32, lambda count: sound(count, 32)),
-    Case("philox", "sound", 64, raw(np.random.Philox)),
-    Case("sfc64", "sound", 64, raw(np.random.SFC64)),
-    Case("system", "sound", 32, lambda count: np.frombuffer(os.urandom(4 * count), dtype="<u4")),
-]
-# fmt: on
-
-CASES = {case.name: case for case in FLAWED + CONTROLS}
+CASES = {row[0]: Case(kind, *row) for kind, rows in _KINDS.items() for row in rows}
+FLAWED = [case for case in CASES.values() if case.kind != "sound"]

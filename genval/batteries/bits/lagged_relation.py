@@ -18,7 +18,11 @@ from genval.batteries.views import require_digits
 from genval.block import Block
 
 LEAST_VALUES = 400
-TRAINING = 48  # the windows that a candidate must fit
+TRAINING = 48  # the windows that a candidate is tried on
+LONGEST_LAPSE = 6  # a sum stays a candidate while it fits one window in this many
+FINALISTS = 2**10
+SHORT_REACH = 256
+ANCHORS = (0, 1, 5, 14, 27, 46)
 CONFIRMING = 2**14
 INDEX_BITS = 22  # the low bits of a sort key, which say whose key it is
 MAX_CANDIDATES = 2**18
@@ -36,6 +40,22 @@ class _Term:
     sign: int = 1
 
 
+@dataclass(frozen=True)
+class _Search:
+    """Sums within `tolerance` of 0, at lags up to `far`, after differencing `order` times."""
+
+    far: int
+    turns: int
+    order: int
+    tolerance: int
+    anchors: tuple[int, ...]
+
+    @property
+    def length(self) -> int:
+        """The values that it learns from."""
+        return 2 * self.far + TRAINING + self.order + max(self.anchors) + 1
+
+
 @register_test("lagged-sum", Family.INDEPENDENCE)
 def lagged_sum(
     sample: Block, setup: Setup, reach: int = 2**15, rotated_reach: int = 2**11
@@ -48,31 +68,15 @@ def lagged_sum(
     within("reach", reach, 2, 2**18)
     within("rotated_reach", rotated_reach, 0, 2**13)
     setup.require(LEAST_VALUES)
-    resolution = sample.resolution
-    order = 2 if resolution.high_bits >= FINE_BITS else 0
-    tolerance = max(2**64 // resolution.levels, 2**INDEX_BITS) * (64 if order else 4)
-    if tolerance > 2**60:
-        raise Irrelevant
-    # About terms^2 * tolerance / 2^63 pairs match by chance, and each must be checked.
-    most_terms = int((MAX_CANDIDATES * 2**62 / tolerance) ** 0.5)
-    searches = [(min(reach, most_terms // 4), 1)]
-    if resolution.binary and rotated_reach:
-        searches.append((min(rotated_reach, most_terms // 4 // resolution.bits), resolution.bits))
-
-    searches = [(min(far, (len(sample) - 2 * TRAINING) // 5), turns) for far, turns in searches]
-    unseen = sample.part(2 * max(far for far, _ in searches) + TRAINING + order + 1)
-    for far, turns in searches:
-        training = sample.part(0, 2 * far + TRAINING + order + 1)
-        rows = np.stack([_turned(training, turn, order) for turn in range(turns)])
-        if terms := _find_sum(rows, far, tolerance):
-            series = [_turned(unseen.part(0, CONFIRMING + 2 * far), t.turn, order) for t in terms]
-            signed = [s if term.sign > 0 else -s for s, term in zip(series, terms, strict=True)]
-            hits = _near_zero(np.add.reduce(_aligned(signed, terms)), tolerance)
-            text = _spell_sum(terms)
-            return _confirmed(
-                hits, tolerance / 2**63, f"{text} modulo the range stays all but fixed"
-            )
-    return _nothing("No three values have a fixed sum or difference", searches[0][0])
+    searches = _searches(sample, reach, rotated_reach)
+    unseen = sample.part(max(search.length for search in searches))
+    for search in searches:
+        training = sample.part(0, search.length)
+        rows = np.stack([_turned(training, turn, search.order) for turn in range(search.turns)])
+        for start in search.anchors:
+            if terms := _find_sum(rows[:, start:], search.far, search.tolerance):
+                return _confirm_sum(unseen.part(0, CONFIRMING + 2 * search.far), terms, search)
+    return _nothing("No three values have a fixed sum or difference", searches[0].far)
 
 
 @register_test("lagged-xor", Family.INDEPENDENCE)
@@ -92,6 +96,35 @@ def lagged_xor(sample: Block, setup: Setup, reach: int = 2**13) -> Outcome:
         text = " xor ".join(f"bit {t.turn} of {name}" for t, name in _named(terms))
         return _confirmed(hits, 0.5, f"{text} stays fixed")
     return _nothing("No three bits have a fixed parity", far)
+
+
+def _searches(sample: Block, reach: int, rotated_reach: int) -> list[_Search]:
+    resolution = sample.resolution
+    grain = max(2**64 // resolution.levels, 2**INDEX_BITS)
+    if grain > 2**58:
+        raise Irrelevant
+
+    def search(far: int, turns: int, order: int, anchors: tuple[int, ...] = (0,)) -> _Search:
+        tolerance = grain * (64 if order else 4)
+        # About terms^2 * tolerance / 2^63 pairs match by chance, and each must be checked.
+        most_terms = int((MAX_CANDIDATES * 2**62 / tolerance) ** 0.5)
+        far = min(far, most_terms // 4 // turns, (len(sample) - 2 * TRAINING) // 5)
+        return _Search(far, turns, order, tolerance, anchors)
+
+    order = 2 if resolution.high_bits >= FINE_BITS else 0
+    turns = resolution.bits if resolution.binary and rotated_reach else 1
+    rotated = [search(rotated_reach, turns, order)] if turns > 1 else []
+    # A generator that empties a buffer backwards, or drops values, obeys a rule only at some
+    # places. Short lags are cheap enough to try from several.
+    return [search(reach, 1, order), *rotated, search(min(reach, SHORT_REACH), turns, 0, ANCHORS)]
+
+
+def _confirm_sum(unseen: Block, terms: list[_Term], search: _Search) -> Outcome:
+    series = [_turned(unseen, term.turn, search.order) for term in terms]
+    signed = [s if term.sign > 0 else -s for s, term in zip(series, terms, strict=True)]
+    hits = _near_zero(np.add.reduce(_aligned(signed, terms)), search.tolerance)
+    relation = f"{_spell_sum(terms)} modulo the range stays all but fixed"
+    return _confirmed(hits, search.tolerance / 2**63, relation)
 
 
 def _turned(sample: Block, turn: int, order: int) -> Words:
@@ -121,12 +154,20 @@ def _find_sum(rows: Words, far: int, tolerance: int) -> list[_Term]:
 
     table = np.array([*parts(left), *parts(right)])
     table = table[:, (table[1] != far) & (table[4] != far) & (table[1] != table[4])]
+    hits = np.zeros(table.shape[1], dtype=np.int64)
     for step in range(1, TRAINING):
         total = rows[table[0], table[1] + step] * table[2].astype(np.uint64)
         total += rows[table[3], table[4] + step] * table[5].astype(np.uint64)
-        table = table[:, _near_zero(total + rows[0, far + step], tolerance)]
-    if not table.size:
+        hits += _near_zero(total + rows[0, far + step], tolerance)
+        if step % LONGEST_LAPSE == 0:
+            alive = np.flatnonzero(hits >= step // LONGEST_LAPSE)
+            alive = alive[np.argsort(-hits[alive], kind="stable")[:FINALISTS]]
+            table, hits = table[:, alive], hits[alive]
+        if not hits.size:
+            return []
+    if binomial_upper(hits.max(), TRAINING - 1, tolerance / 2**63) * MAX_CANDIDATES > 1e-3:
         return []
+    table = table[:, hits == hits.max()]
     best = table[:, np.argmin(abs(table[1] - far) + abs(table[4] - far))].tolist()
     return [_Term(0), *(_Term(at - far, turn, sign) for turn, at, sign in (best[:3], best[3:]))]
 
@@ -170,9 +211,8 @@ def _matches(keys: Words, targets: Words, tolerance: int) -> tuple[Counts, Count
         left.append(ordered[at % len(ordered)])
         right.append(starts[which])
         at += 1
-    return (np.concatenate(left) & _INDEX).view(np.int64), (np.concatenate(right) & _INDEX).view(
-        np.int64
-    )
+    pairs = (np.stack([np.concatenate(left), np.concatenate(right)]) & _INDEX).view(np.int64)
+    return pairs[0], pairs[1]
 
 
 def _aligned(series: list[Words], terms: list[_Term]) -> Words:
