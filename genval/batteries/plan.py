@@ -20,7 +20,7 @@ DEFAULT_HEAD = 2**22
 MAX_HEAD = 2**23
 
 _FOLDER = Path(__file__).parent / "plans"
-_KEYS = ("version", "description", "include", "skip", "plugins", "head", "limit", "test")
+_KEYS = ("version", "description", "include", "skip", "plugins", "head", "limit", "scale", "test")
 
 Names = str | Iterable[str] | None
 
@@ -112,8 +112,13 @@ def _battery(
     for plugin in _list_of(str, document, "plugins"):
         load_module(str(folder / plugin) if plugin.endswith(".py") else plugin)
     included = [_load(other, folder, including) for other in _list_of(str, document, "include")]
+    scale = as_integer(document.get("scale", 1), "scale", least=1)
     # A row of this file takes the place of an included row of the same name.
-    rows = {row.name: row for battery in included for row in battery.rows}
+    rows = {
+        row.name: replace(row, limit=row.limit and row.limit * scale)
+        for battery in included
+        for row in battery.rows
+    }
     own = [_row(table) for table in _list_of(dict, document, "test")]
     for index, row in enumerate(own):
         if any(row.name == earlier.name for earlier in own[:index]):
@@ -153,7 +158,8 @@ def _row(table: dict[str, Any]) -> Row:
     except TypeError as error:
         known = ", ".join(list(signature.parameters)[len(supplied) :]) or "none"
         raise GenvalError(f"{definition.name}: {error}; its parameters are: {known}") from None
-    return Row(name, definition, parameters, limit and as_integer(limit, "limit", least=1))
+    most = None if limit is None else as_integer(limit, "limit", least=1)
+    return Row(name, definition, parameters, most)
 
 
 def _parameter(key: str, value: Any) -> Any:
