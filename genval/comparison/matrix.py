@@ -97,18 +97,35 @@ def summary(entries: list[Entry]) -> str:
         elif len(names) > _MOST_NAMED:
             sentences.append(f"{len(names)} {plural}")
         elif names:
-            sentences.append(f"{', '.join(names[:-1])} and {names[-1]} {plural}")
+            sentences.append(f"{_listed(names)} {plural}")
     return f"Of {count(len(entries), 'source')}, {'; '.join(sentences)}."
 
 
 def findings(entries: list[Entry], alpha: float) -> list[str]:
     """Why each source that does not pass does not, and whether that holds from seed to seed."""
-    faulty = [entry for entry in entries if _verdict(entry) in ("fail", "linear", "inconclusive")]
-    return [
-        f"{entry.label} ({failed_share(run.results)}): {run.summary}{_across_seeds(entry, alpha)}"
-        for entry in faulty[:MOST_SHOWN]
-        for run in [_telling_run(entry)]
-    ]
+    paragraphs = []
+    for first, *others in _faulty(entries):
+        run = _telling_run(first)
+        names = _listed([entry.label for entry in (first, *others)])
+        score = "" if others else f" In all, {failed_share(run.results)}."
+        paragraphs.append(f"{names}: {run.summary}{score}{_across_seeds(first, alpha)}")
+    return paragraphs
+
+
+def _faulty(entries: list[Entry]) -> list[list[Entry]]:
+    """The sources that do not pass, together where the same is to be said of them."""
+    alike: dict[tuple[str, str], list[Entry]] = {}
+    for entry in entries:
+        if _verdict(entry) in ("fail", "linear", "inconclusive"):
+            verdicts = _cell([outcome(run) for run in entry.runs])
+            alike.setdefault((_telling_run(entry).summary, verdicts), []).append(entry)
+    return list(alike.values())[:MOST_SHOWN]
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
 
 
 def warnings(entries: list[Entry], seeds: int) -> list[str]:
@@ -133,8 +150,9 @@ def _warnings(entries: list[Entry], seeds: int) -> Iterator[str]:
 def plots(entries: list[Entry]) -> Iterator[Plot]:
     """The evidence against the sources that fail, their QQ plots side by side, and LCGs' merits."""
     shown = list(enumerate(entries[:MOST_SHOWN], start=1))
+    leaders = [first for first, *_ in _faulty(entries)]
     for number, entry in shown:
-        if plot := _evidence(entry):
+        if any(entry is leader for leader in leaders) and (plot := _evidence(entry)):
             title = f"{entry.label}: {plot.title}"
             yield replace(plot, name=f"evidence-{number}", title=title, group=EVIDENCE_GROUP)
     for name, (heading, remark) in _QQ_PLOTS.items():
@@ -144,7 +162,8 @@ def plots(entries: list[Entry]) -> Iterator[Plot]:
                 yield replace(
                     plot, name=f"{name}-{number}", title=title, caption=caption, group=name
                 )
-    yield from _merits([(e.label, e.exact.merits) for e in entries if e.exact and e.exact.merits])
+    if lcgs := [(e.label, e.exact) for e in entries if e.exact and e.exact.merits]:
+        yield _merits(lcgs)
 
 
 def _evidence(entry: Entry) -> Plot | None:
@@ -163,22 +182,21 @@ def _plot_named(name: str | None, runs: list[Run]) -> Plot | None:
     return next((plot for run in runs for plot in run.plots if plot.name == name), None)
 
 
-def _merits(lcgs: list[tuple[str, dict[int, float]]]) -> Iterator[Plot]:
-    if len(lcgs) < 2:
-        return
-    best = sorted(lcgs, key=lambda lcg: -min(lcg[1].values()))[:_MOST_LINES]
+def _merits(lcgs: list[tuple[str, Exact]]) -> Plot:
+    best = sorted(lcgs, key=lambda lcg: -min(lcg[1].merits.values()))[:_MOST_LINES]
     which = f" These are the best {len(best)} of {len(lcgs)}." if len(best) < len(lcgs) else ""
-    yield Plot(
+    return Plot(
         "merit",
-        "The LCGs' merit by dimension",
-        "How evenly each LCG's tuples fill space, by the exact spectral test: 1 is the best "
+        "Merit by dimension",
+        "How evenly an LCG's tuples fill space, by the exact spectral test: 1 is the best "
         f"possible with its modulus, and near 0 the points crowd onto a few planes.{which}",
         "dimension",
         "merit",
         [
-            Layer("line", coordinates(merits), coordinates(merits.values(), 4), label=label)
-            for label, merits in best
+            Layer("line", coordinates(lcg.merits), coordinates(lcg.merits.values(), 4), label=label)
+            for label, lcg in best
         ],
+        group=EVIDENCE_GROUP if any(lcg.verdict == "fail" for _, lcg in best) else "",
     )
 
 
@@ -228,7 +246,7 @@ def _across_seeds(entry: Entry, alpha: float) -> str:
         return ""
     alike = sum(run.verdict == verdict for run in entry.runs)
     if alike == runs:
-        return f" The verdict is the same with all {runs} seeds: this is systematic."
+        return f" The verdict is the same with each of the {runs} seeds: this is systematic."
     return (
         f" That is the verdict with {alike} of {runs} seeds, where luck would give a sound source "
         f"at most {runs * alpha:.2g} such verdicts on average. A larger -n tells a weak fault "

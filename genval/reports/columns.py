@@ -9,6 +9,7 @@ WIDTH = 80
 
 _GAP = "  "
 _NARROWEST_PROSE = 18
+_NARROWEST_NAMES = 28
 _WIDEST_FIRST_COLUMN = 40
 
 
@@ -57,6 +58,8 @@ def grid(
     kept = list(range(len(header)))
     if sum(max(map(width_of, [h, *c])) + 2 for h, c in zip(header, columns, strict=True)) > WIDTH:
         header = [spare.get(name, name) for name in header]
+    if _names_need_own_lines(header, columns):
+        return _grid_under_names(header, rows, paint)
     while (widths := _widths([(header[i], columns[i]) for i in kept])) is None:
         kept.remove(max(kept[:0:-1], key=lambda i: _least_width(header[i], columns[i])))
     right = [is_numeric(columns[index]) for index in kept]
@@ -67,6 +70,25 @@ def grid(
         for index, name in enumerate(header):
             if index not in kept and row[index] not in ("", "-"):
                 lines += hang("    ", f"{name}: {row[index]}")
+    return lines
+
+
+def _names_need_own_lines(header: list[str], columns: list[list[str]]) -> bool:
+    """Whether the other columns fit only if the first, of long names, gives up its room."""
+    first, *rest = (max(map(width_of, [h, *c])) for h, c in zip(header, columns, strict=True))
+    room = WIDTH - sum(rest) - len(_GAP) * len(rest)
+    return 0 <= room < min(first, _NARROWEST_NAMES) and not is_numeric(columns[0])
+
+
+def _grid_under_names(
+    header: list[str], rows: list[list[str]], paint: Callable[[str], str]
+) -> list[str]:
+    columns = list(zip(header, *rows, strict=True))[1:]
+    widths = [max(map(width_of, column)) for column in columns]
+    right = [is_numeric(column[1:]) for column in columns]
+    lines = [_GAP + _row(header[1:], widths, right, str)[0], "-" * WIDTH]
+    for name, *cells in rows:
+        lines += [*wrap(name), _GAP + _row(cells, widths, right, paint)[0]]
     return lines
 
 

@@ -109,7 +109,10 @@ def small_png(plot: Plot, dpi: int = DPI, across: int = 2) -> bytes:
     with _own_style():
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
     picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    indexed = picture.quantize(method=Image.Quantize.FASTOCTREE)
+    shaded = any(layer.mark == "heatmap" for layer in plot.layers)  # the octree would band it
+    indexed = picture.quantize(
+        method=Image.Quantize.MEDIANCUT if shaded else Image.Quantize.FASTOCTREE
+    )
     # The octree averages white with its neighbours, which would show as a grey panel.
     colours = np.reshape(indexed.getpalette() or [], (-1, 3))
     colours[colours.min(axis=1) >= 250] = 255
@@ -187,7 +190,7 @@ def _draw_layer(axes: Axes, layer: Layer, turn: int) -> Any:
     line = {**look, "linestyle": dash, "linewidth": 1.5 if layer.role == "data" else 1.1}
     match layer.mark:
         case "points":
-            size = float(np.clip(45 / np.sqrt(len(x) + 1), 1.6, 5.5))
+            size = float(np.clip(45 / np.sqrt(len(x) + 1), 1.9, 5.5))
             size *= 1.3 if layer.role == "alert" else 1
             return axes.plot(x, y, marker, markersize=size, markeredgewidth=0, **look)[0]
         case "line":

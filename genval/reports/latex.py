@@ -27,7 +27,8 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \newcommand{\column}[2]{\begin{minipage}[t]{#1\linewidth}\raggedright\vspace{6pt}#2\end{minipage}}
 \newcommand{\plot}[3]{\column{#1}{\includegraphics[width=\linewidth]{#2}\par
   {\footnotesize\color{muted}#3\par}}}
-\newcommand{\room}[1]{\par\penalty-100 \ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\relax\newpage\fi}"""
+\newcommand{\room}[1]{\par\penalty-100
+  \ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\relax\newpage\fi}"""
 _SPECIAL = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     "\\": r"\textbackslash{}",

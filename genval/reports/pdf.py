@@ -30,7 +30,7 @@ _SHORT_TABLE = 8
 _MARKS = {
     "fail": "\N{BLACK SQUARE}",
     "linear": "\N{BLACK UP-POINTING TRIANGLE}",
-    "pass": "\N{WHITE SQUARE}",
+    "pass": "\N{WHITE CIRCLE}",
 }
 _FRAME_PADDING = 6  # which ReportLab adds inside the margins
 

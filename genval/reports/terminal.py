@@ -75,7 +75,7 @@ class _Screen:
             items = (line for text in run.findings for line in self.led("- ", "", text))
             yield [*self.prose("Findings", "strong"), *items]
         yield self.verdict(run)
-        if run.caveats and run.verdict != "fail":
+        if run.caveats and run.verdict not in ("fail", "inconclusive"):
             yield self.prose(run.caveats[0], "quiet")
         if run.command:
             yield ["To repeat this run:", *command_lines(self.safe(run.command))]

@@ -24,8 +24,8 @@ def p_values(run):
 def test_the_matrix_has_a_row_for_each_source_and_a_column_for_each_family():
     run = genval.compare(SHORT_CYCLE, "pcg64", **SMALL)
     matrix = run.tables[0]
-    assert matrix.columns == ["source", "verdict", "period", "uniformity"]
-    assert matrix.rows == [[SHORT_CYCLE, *["fail"] * 3], ["pcg64", *["pass"] * 3]]
+    assert matrix.columns == ["source", "verdict", "validity", "period", "uniformity"]
+    assert matrix.rows == [[SHORT_CYCLE, "fail", "pass", "fail", "fail"], ["pcg64", *["pass"] * 4]]
     assert [plot.name for plot in run.plots if plot.group == "qq"] == ["qq-1", "qq-2"]
 
 
@@ -60,6 +60,11 @@ def test_csv_has_a_row_for_each_source_even_a_broken_one(tmp_path):
     with (tmp_path / "matrix.csv").open(newline="") as stream:
         rows = [(r["verdict"], r["families.period"], r["period"]) for r in csv.DictReader(stream)]
     assert rows == [("fail", "fail", "256"), ("error", "", ""), ("pass", "pass", "")]
+
+
+def test_sources_with_the_same_fault_share_a_finding():
+    run = genval.compare({"one": SHORT_CYCLE, "two": SHORT_CYCLE}, **SMALL)
+    assert [finding.partition(":")[0] for finding in run.findings] == ["one and two"]
 
 
 def test_the_stated_command_repeats_the_comparison(cli):

@@ -90,6 +90,12 @@ def test_a_table_of_any_width_fits_and_loses_nothing(widths):
     assert "".join(lines).count("7") == sum(widths)
 
 
+def test_long_names_stand_above_their_rows_so_that_a_matrix_stays_whole():
+    name = "lcg(a=1664525, c=12345, m=2^32)"
+    lines = grid(["source", *"abcdefg"], [[name, *["fail 2/2"] * 7]], str, {})
+    assert lines[2:] == [name, "  fail 2/2" * 7]
+
+
 def test_a_wrapped_command_gives_the_shell_the_same_words():
     words = ["a b" * 40, "9" * 170, "it's " * 30, "--flag", "x'" * 50, "back\\slash" * 12]
     lines = command_lines(shlex.join(["printf", "%s\\n", *words]))
