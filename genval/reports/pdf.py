@@ -119,7 +119,9 @@ def _tiles(tiles: list[parts.Tile], across: int) -> Flowable:
             lines = [(_tinted(label, palette.MUTED), _SMALL), (text, 8.0)]
         cells.append([_paragraph(*line) for line in lines])
     style = [*_padding(8, 6), ("GRID", (0, 0), (-1, -1), 0.5, palette.RULE)]
-    return _layout([cells], [_WIDTH / across] * len(cells), style, hAlign="LEFT")
+    needs = [1 if tile.status else 8 + max(len(tile.label), len(tile.text)) for tile in tiles]
+    widths = [_WIDTH * len(tiles) / across * need / sum(needs) for need in needs]
+    return _layout([cells], widths, style, hAlign="LEFT")
 
 
 class _Bookmark(Spacer):
@@ -225,6 +227,12 @@ def _table(grid: parts.Grid) -> Flowable:
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, palette.MUTED),
     ]
+    for column in range(1, len(sides)):
+        if sides[column - 1 : column + 1] == [TA_RIGHT, TA_LEFT]:  # which would run together
+            texts = [row[column] for row in (grid.columns, *grid.rows)]
+            longest = max(pdfmetrics.stringWidth(text, _BOLD, size) for text in texts)
+            spare = min(18, shares[column] * _WIDTH - longest - 2 * size)
+            style.append(("LEFTPADDING", (column, 0), (column, -1), max(size / 2, spare)))
     for (name, *others), note in zip_longest(grid.rows, grid.notes):
         top = len(rows)
         first = _text(_clipped(name, 400))
