@@ -61,7 +61,7 @@ def _walk(bits: Words, steps: int, counts: Counts) -> None:
         height = highest = above = 0
         for i in range(begin, begin + steps):
             before = height
-            height += 2 * np.int64(bits[i]) - 1
+            height += 1 if bits[i] else -1
             highest = max(highest, height)
             above += before + height > 0
         counts[0, (height + steps) // 2] += 1
