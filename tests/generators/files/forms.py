@@ -66,9 +66,9 @@ def xlsx(**sheets):
 
 def xxd(data):
     rows = [(at, data[at : at + 16]) for at in range(0, len(data), 16)]
+    shown = bytes(byte if 32 <= byte < 127 else ord(".") for byte in range(256))
     return lines(
-        f"{at:08x}: {row.hex(' ', -2):<39}  {''.join(chr(b) if 32 <= b < 127 else '.' for b in row)}"
-        for at, row in rows
+        f"{at:08x}: {row.hex(' ', -2):<39}  {row.translate(shown).decode()}" for at, row in rows
     )
 
 
