@@ -44,7 +44,8 @@ class Period:
     """A cycle inside the sample, after any tail, with its exact length.
 
     A given stretch of L values repeats at a given distance with chance at most c^L, where c is the
-    chance of the likeliest value. The p-value is that, times the number of distances tried.
+    chance of the likeliest value: as claimed, or as seen if that is more. The p-value is that,
+    times the number of distances tried.
     """
 
     def __init__(self, setup: Setup) -> None:
@@ -87,16 +88,18 @@ class Period:
         _hash(recent, 0, 1, np.zeros(1, dtype=np.uint64), hashes, _POWERS)
         # The last value is also left out, since a file is often cut off in the middle of one.
         repeats = [self._longest(hashes, 0), self._longest(hashes, 1), self._wrapped(recent)]
-        best = min(repeats, key=lambda repeat: repeat.log_chance)
-        p_value = math.exp(min(0.0, best.log_chance + math.log(2 * self.seen + OPENING)))
+        best = max(repeats, key=lambda repeat: repeat.length)
+        log_chance = max(best.log_chance, _log_chance_as_seen(best, recent))
+        p_value = math.exp(min(0.0, log_chance + math.log(2 * self.seen + OPENING)))
         if p_value > SUSPECT:
             note = f"No cycle shows in these {self.seen:,} values."
             return Outcome(0, p_value, note)
         best = _least(best, recent)
         period = best.distance
-        if p_value > CERTAIN:
+        if p_value > CERTAIN or best.length == 1:
+            ending = "value has" if best.length == 1 else f"{best.length:,} values have"
             note = (
-                f"The last {best.length:,} values also stand {period:,} places earlier: "
+                f"The last {ending} come up before: "
                 f"that is a rare chance, or a cycle with a period of {period}."
             )
         else:
@@ -193,6 +196,19 @@ class _Search:
 def _stretches(hashes: Words, ends: np.ndarray, entries: int, length: int) -> Words:
     """The hash of the `length` values between entries `end - entries` and `end`."""
     return hashes[ends] - hashes[ends - entries] * np.uint64(pow(BASE, length, 2**64))
+
+
+def _log_chance_as_seen(repeat: _Repeat, recent: Words) -> float:
+    """The chance of the repeat if values tie as often as they did before it began.
+
+    A biased source, or one that is coarser than it claims, is for other tests to name: its chance
+    repeats are no cycle. Before a repeat that fills most of `recent`, there is too little to go by.
+    """
+    before = recent[: max(0, len(recent) - repeat.margin - repeat.length)]
+    if not 0 < repeat.length < len(before):
+        return -math.inf
+    ties = int(np.unique(before, return_counts=True)[1].max()) - 1
+    return repeat.length * math.log(ties / len(before)) if ties else -math.inf
 
 
 def _least(repeat: _Repeat, recent: Words) -> _Repeat:
