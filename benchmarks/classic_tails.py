@@ -214,11 +214,8 @@ def main():
                 )
         if "damping" in (arguments.only or ["damping"]):
             for lags in sorted({2, 5, math.isqrt(n) if n < 1024 else 32}):
-                found = [least_damping(n, runs, levels, lags) for levels in (2, FINE)]
-                print(
-                    f"  damping, {lags} lags: {found[0]:.1f} for a coin, {found[1]:.1f} for doubles",
-                    flush=True,
-                )
+                coin, fine = (least_damping(n, runs, levels, lags) for levels in (2, FINE))
+                print(f"  damping, {lags} lags: {coin:.1f} for a coin, {fine:.1f} for doubles")
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ class ChiSquare:
     ) -> Outcome:
         """The two-sided outcome. `subject` is plural: "The counts of pairs in 64 cells"."""
         if self.p_value >= REMARKABLE:
-            finding = "are as close to the expected ones as chance allows"
+            finding = "fit the expected ones within chance"
         elif self.lower < self.upper:
             finding = "are too close to the expected ones for chance"
         else:

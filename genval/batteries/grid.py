@@ -56,11 +56,16 @@ class TupleCounts:
     def __init__(self, size: int, dimension: int) -> None:
         self.size, self.dimension = size, dimension
         self.counts = np.zeros(size**dimension, dtype=np.int64)
-        self._unfinished = np.zeros(2, dtype=np.int64)
+        self._unfinished = np.empty(0, dtype=np.uint64)
 
     def add(self, words: Words) -> None:
         """Count the next words. A tuple may span two calls."""
-        _count(words, np.uint64(self.size), self.dimension, self._unfinished, self.counts)
+        missing = -len(self._unfinished) % self.dimension
+        spanning, rest = np.concatenate([self._unfinished, words[:missing]]), words[missing:]
+        for part in (spanning, rest):
+            _count(part, np.uint64(self.size), self.dimension, self.counts)
+        last = rest if len(rest) else spanning
+        self._unfinished = last[len(last) - len(last) % self.dimension :].copy()
 
 
 def score_levels(levels: int) -> int:
@@ -108,33 +113,22 @@ def _sum_powers(words: Words, size: np.uint64) -> tuple[int, int]:
 
 
 @kernel
-def _count(words: Words, size: np.uint64, dimension: int, state: Counts, counts: Counts) -> None:
-    cell, filled = np.uint64(state[0]), state[1]
-    done = 0
-    for word in words[: (dimension - filled) % dimension]:
-        cell, filled, done = cell * size + multiply_high(word, size), filled + 1, done + 1
-    if filled == dimension:
-        counts[cell] += 1
-        cell, filled = np.uint64(0), 0
-    # The dimensions that see the whole stream have loops of their own, which are twice as fast.
-    rest = words[done:]
-    whole = len(rest) // dimension if dimension <= 3 else 0
-    if dimension == 1:
-        for i in range(whole):
-            counts[multiply_high(rest[i], size)] += 1
-    elif dimension == 2:
-        for i in range(whole):
-            first, second = rest[np.uint64(2 * i)], rest[np.uint64(2 * i + 1)]
-            counts[multiply_high(first, size) * size + multiply_high(second, size)] += 1
-    else:
-        for i in range(whole):
-            first, second = rest[np.uint64(3 * i)], rest[np.uint64(3 * i + 1)]
-            pair = multiply_high(first, size) * size + multiply_high(second, size)
-            counts[pair * size + multiply_high(rest[np.uint64(3 * i + 2)], size)] += 1
-    for word in rest[whole * dimension :]:
-        cell = cell * size + multiply_high(word, size)
-        filled += 1
-        if filled == dimension:
-            counts[cell] += 1
-            cell, filled = np.uint64(0), 0
-    state[0], state[1] = cell, filled
+def _count(words: Words, size: np.uint64, dimension: int, counts: Counts) -> None:
+    """Count the whole tuples. Four at a time, so that the processor can overlap their work."""
+    tuples = len(words) // dimension
+    for first in range(0, tuples - 3, 4):
+        a = b = c = d = np.uint64(0)
+        for i in range(first * dimension, (first + 1) * dimension):
+            a = a * size + multiply_high(words[np.uint64(i)], size)
+            b = b * size + multiply_high(words[np.uint64(i + dimension)], size)
+            c = c * size + multiply_high(words[np.uint64(i + 2 * dimension)], size)
+            d = d * size + multiply_high(words[np.uint64(i + 3 * dimension)], size)
+        counts[a] += 1
+        counts[b] += 1
+        counts[c] += 1
+        counts[d] += 1
+    for first in range(tuples - tuples % 4, tuples):
+        a = np.uint64(0)
+        for i in range(first * dimension, (first + 1) * dimension):
+            a = a * size + multiply_high(words[i], size)
+        counts[a] += 1

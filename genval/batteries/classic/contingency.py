@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from genval.arrays import Floats
 from genval.batteries import chi_square
 from genval.batteries.base import Family, Outcome, Setup, within
 from genval.batteries.grid import Counts, Symbols, grid_size, symbols
@@ -25,16 +26,9 @@ def lagged_contingency(sample: Block, setup: Setup, lags: int = 16, side: int = 
     most = min(within("side", side, 2, 256), round((len(sample) / 2) ** (1 / 3)))
     side = grid_size(setup.resolution.levels, most)
     cells = symbols(sample.words, side)
-    worst = None
-    for lag in range(1, lags + 1):
-        tables = np.zeros((2, side, side), dtype=np.int64)
-        _tabulate(cells, lag, side, tables.reshape(-1))
-        for table in tables:
-            fit = chi_square.contingency(table)
-            if worst is None or (fit.upper, -fit.statistic) < (worst[0].upper, -worst[0].statistic):
-                worst = fit, lag, table
-    assert worst is not None
-    fit, lag, table = worst
+    tables = ((lag, table) for lag in range(1, lags + 1) for table in _tables(cells, lag, side))
+    lag, table = max(tables, key=lambda entry: np.square(_excess(entry[1])).sum())
+    fit = chi_square.contingency(table)
     note = (
         f"Of the {side} by {side} tables at lags 1 to {lags}, the least even is at lag {lag}: "
         f"chi-square is {fit.statistic:,.1f}, against {fit.freedom:,} on average."
@@ -43,11 +37,22 @@ def lagged_contingency(sample: Block, setup: Setup, lags: int = 16, side: int = 
     return Outcome(fit.statistic, p_value, note, evidence=lambda: _plot(table, lag))
 
 
-def _plot(table: Counts, lag: int) -> Plot:
+def _tables(cells: Symbols, lag: int, side: int) -> Counts:
+    tables = np.zeros((2, side, side), dtype=np.int64)
+    _tabulate(cells, lag, side, tables.reshape(-1))
+    return tables
+
+
+def _excess(table: Counts) -> Floats:
+    """Pearson's residuals."""
     expected = np.outer(table.sum(axis=1), table.sum(axis=0) / table.sum())
-    excess = (table - expected) / np.sqrt(np.where(expected > 0, expected, 1))
+    return (table - expected) / np.sqrt(np.where(expected > 0, expected, 1))
+
+
+def _plot(table: Counts, lag: int) -> Plot:
     middles = coordinates((np.arange(len(table)) + 0.5) / len(table), 4)
-    cells: list[list[float | None]] = [[*coordinates(row, 3)] for row in excess.T]
+    cells: list[list[float | None]] = [[*coordinates(row, 3)] for row in _excess(table).T]
+    label = "excess (standard deviations)"
     return Plot(
         "contingency",
         f"Pairs of values {lag} apart",
@@ -55,7 +60,7 @@ def _plot(table: Counts, lag: int) -> Plot:
         "A sound source shows no pattern, and hardly a cell beyond ±4.",
         "value",
         f"value {lag} later",
-        [Layer("heatmap", middles, middles, cells=cells, label="excess (standard deviations)")],
+        [Layer("heatmap", middles, middles, upper=[4.0], cells=cells, label=label)],
         square=True,
     )
 

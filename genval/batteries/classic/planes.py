@@ -51,11 +51,10 @@ class Wave:
         shape = "line" if len(self.vector) == 2 else "plane"
         number = f"one {shape}" if self.planes == 1 else f"{self.planes} parallel {shape}s"
         near = "on" if abs(self.mean) > 0.999 else "near"
-        rule = "a whole number" if abs(self._offset) < 0.005 else f"{self._offset % 1:.2f} past one"
-        rule = rule.replace("past one", "above a whole number")
+        above = "" if abs(self._offset) < 0.005 else f"{self._offset % 1:.2f} above "
         return (
             f"The first {len(self.points):,} {noun} lie {near} {number}: {self._formula()} is "
-            f"{'always' if near == 'on' else 'about'} {rule}."
+            f"{'always' if near == 'on' else 'about'} {above}a whole number."
         )
 
     def plot(self, noun: str) -> Plot:

@@ -1,0 +1,118 @@
+"""What must hold for every row of the classic battery, and the battery as a user runs it."""
+
+import json
+import subprocess
+import sys
+from collections import defaultdict
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+
+from genval.batteries.base import Setup
+from genval.batteries.plan import load_battery
+from genval.batteries.trial import Trial
+from genval.errors import GenvalError
+from tests.batteries.classic.helpers import RESOLUTIONS
+from tests.support import assert_valid, block_of, outcomes, sound_block
+
+ROWS = load_battery("classic").rows
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def trials(block, block_size=2**19):
+    started = [Trial(row, Setup(block.resolution, len(block))) for row in ROWS]
+    for trial in started:
+        trial.start(block, block_size)
+    return started
+
+
+def results(block, block_size=2**19):
+    return [result for trial in trials(block, block_size) for result in trial.results()]
+
+
+@pytest.mark.parametrize("levels", [2, 1000, 2**64])
+def test_no_row_depends_on_the_block_size(levels):
+    block = sound_block(1003, levels)
+    assert results(block) == results(block, 3) == results(block, 250)
+
+
+def test_sound_sources_raise_no_more_alarms_than_chance_allows():
+    p_values = defaultdict(list)
+    for seed in range(270):
+        block = sound_block((100, 317, 3000)[seed // 90], RESOLUTIONS[seed % 9], seed)
+        for result in results(block):
+            if result.status != "skip":
+                p_values[result.test].append(result.p_value)
+    for row in p_values.values():
+        assert_valid(row)
+
+
+@pytest.mark.parametrize("levels", RESOLUTIONS)
+def test_a_hundred_values_are_enough_for_all_but_the_longer_tuples(levels):
+    skipped = [result for result in results(sound_block(100, levels)) if result.status == "skip"]
+    assert {result.test: result.note for result in skipped} == {
+        "tuples-8": "Needs at least 512 values."
+    }
+
+
+@pytest.mark.parametrize("levels", [2, 6, 2**64])
+@pytest.mark.parametrize("cycle", [[0], [-1], [0, -1], [0, 1, 1, 0, -1, 0, 0]])
+def test_degenerate_streams_fail_and_their_evidence_can_be_saved(levels, cycle):
+    block = block_of([value % levels for value in cycle * 100][:100], levels)
+    rejected = {}
+    for trial in trials(block):
+        for result in trial.results():
+            if result.status != "skip" and result.p_value < 1e-6:
+                rejected[result.test] = result
+                if result.test in trial.evidence:
+                    json.dumps(asdict(trial.evidence[result.test]()), allow_nan=False)
+    assert rejected["period"].statistic == len(cycle)
+
+
+@pytest.mark.parametrize(
+    ("test", "parameter"),
+    [
+        ("chi-square", {"cells": 1}),
+        ("serial-correlation", {"lags": 0}),
+        ("tuples", {"dimension": 17}),
+        ("contingency", {"side": 2.5}),
+        ("coupon-collector", {"symbols": 64}),
+        ("permutation", {"length": 8}),
+    ],
+)
+def test_a_parameter_out_of_range_is_named(test, parameter):
+    with pytest.raises(GenvalError, match=f"{next(iter(parameter))} must be a whole number"):
+        outcomes(test, sound_block(1000), **parameter)
+
+
+def test_randu_fails_on_its_triples_and_shows_their_planes(cli):
+    done = cli("test", "randu", "--battery", "classic", "-n", "2^18", "--json")
+    assert (done.code, done.json["verdict"]) == (1, "fail")
+    assert "triples lie on 15 parallel planes: 9 u1 - 6 u2 + u3" in done.json["summary"]
+    assert done.json["evidence"] == "triples-planes"
+
+
+def test_a_small_lcg_fails_on_its_period(cli):
+    done = cli("test", "lcg(a=137, c=187, m=256)", "--battery", "classic", "-n", 5000, "--json")
+    assert done.code == 1
+    assert "a period of 256" in done.json["summary"]
+
+
+@pytest.mark.parametrize(
+    ("levels", "declared"), [(2**15, ["--bits", 15]), (10007, ["--range", "0:10006"])]
+)
+def test_a_coarse_sound_source_passes_when_declared(cli, tmp_path, levels, declared):
+    sound_block(200_000, levels).values.astype(np.uint32).tofile(path := tmp_path / "draws.bin")
+    assert cli("test", path, "--format", "u32", *declared, "--battery", "classic").code == 0
+
+
+def test_the_battery_needs_no_slow_import():
+    script = (
+        "import genval, sys; genval.validate('pcg64', n=1000, battery='classic');"
+        "print(*sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, check=True, text=True
+    )
+    assert not {"scipy.stats", "statsmodels", "matplotlib"} & set(done.stdout.split())
