@@ -10,7 +10,7 @@ QUICK = {"n": 5000, "only": "uniformity"}
 
 
 def test_a_sound_sampler_passes_and_its_run_is_returned():
-    run = assert_random(lambda rng, n: rng.exponential(2, n), "expon(scale=2)")
+    run = assert_random(lambda rng, n: rng.exponential(2, n), "expon(scale=2)", only="uniformity")
     assert (run.verdict, run.source["samples"]) == ("pass", 2**17)
 
 

@@ -149,7 +149,8 @@ def test_latex_compiles_whatever_the_names(tmp_path):
 
 def test_names_stay_text_in_pdf_however_long(tmp_path):
     assert SCRIPT in words_of(saved(hostile_run(), tmp_path, ".pdf"))
-    assert len(PdfReader(saved(hostile_run("long name " * 700), tmp_path, ".pdf")).pages) > 3
+    wordy = replace(hostile_run("long name " * 700), plots=[])
+    assert len(PdfReader(saved(wordy, tmp_path, ".pdf")).pages) > 3
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+A1", "-A1", "@SUM(1)", "\t=1", "-1+cmd|x"])
