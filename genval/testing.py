@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from genval import defaults
+from genval import defaults, wording
 from genval.batteries.verdict import decide, failures
-from genval.reports import wording
 from genval.reports.columns import hang, wrap
 from genval.resolve import is_file
 from genval.run import Run

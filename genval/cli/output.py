@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from genval import progress, reports
 from genval.reports import json, terminal
-from genval.reports.wording import count, harmless
 from genval.run import Run
+from genval.wording import count, harmless
 
 
 @dataclass(frozen=True)

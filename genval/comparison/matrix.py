@@ -6,7 +6,9 @@ from typing import Any
 
 from genval.comparison.entries import Entry, Exact
 from genval.plots import EVIDENCE_GROUP, Layer, Plot, coordinates
-from genval.reports.wording import (
+from genval.run import Run, Table
+from genval.spec import spell_integer
+from genval.wording import (
     by_family,
     count,
     failed_share,
@@ -15,8 +17,6 @@ from genval.reports.wording import (
     outcome,
     status_of,
 )
-from genval.run import Run, Table
-from genval.spec import spell_integer
 
 # Beyond this many sources, figures and paragraphs cover the first ones, and tables all.
 MOST_SHOWN = 12

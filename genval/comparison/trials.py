@@ -15,13 +15,13 @@ from genval.comparison.matrix import MOST_SHOWN
 from genval.errors import GenvalError, describe_exception
 from genval.generators.base import ReadOptions
 from genval.generators.lcg import Lcg
-from genval.reports.wording import outcome
 from genval.resolve import input_paths, is_file, open_source
 from genval.run import Run
 from genval.samplers import SAMPLERS
 from genval.samplers.base import Sampler
 from genval.user_code import is_reference
 from genval.validation import validate
+from genval.wording import outcome
 
 # Each run may hold most of a GiB; cores beyond this many work inside the runs instead.
 MOST_AT_ONCE = 4

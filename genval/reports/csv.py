@@ -6,8 +6,8 @@ import re
 from dataclasses import fields
 from typing import Any
 
-from genval.reports.wording import harmless, outcome
 from genval.run import MAIN_LISTS, Result, Run
+from genval.wording import harmless, outcome
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|-inf")
 

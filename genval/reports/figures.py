@@ -23,7 +23,7 @@ from PIL import Image
 from genval.arrays import Floats
 from genval.plots import Layer, Plot
 from genval.reports import palette
-from genval.reports.wording import harmless
+from genval.wording import harmless
 
 DPI = 200
 

@@ -7,7 +7,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from genval.reports import palette, wording
+from genval import wording
+from genval.reports import palette
 from genval.reports.figures import DPI, small_png
 from genval.reports.outline import sections, tiles
 from genval.reports.parts import Evidence, Figures, Section

@@ -6,7 +6,7 @@ The exception is a comparison, which exits with 0 and has a suite for each of it
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from genval.reports import wording
+from genval import wording
 from genval.run import Result, Run
 
 _COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}

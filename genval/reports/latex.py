@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from genval import wording
 from genval.plots import Plot
-from genval.reports import file_stem, outline, palette, parts, wording
+from genval.reports import file_stem, outline, palette, parts
 from genval.reports.measure import column_shares
 from genval.run import Run
 

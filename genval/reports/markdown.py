@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from tabulate import tabulate
 
+from genval import wording
 from genval.plots import Plot
-from genval.reports import file_stem, outline, palette, parts, wording
+from genval.reports import file_stem, outline, palette, parts
 from genval.run import Run
 
 # What could start a tag, link, emphasis, formula or table cell, or be made a link or a mention.

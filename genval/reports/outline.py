@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from genval import wording
 from genval.plots import EVIDENCE_GROUP, Plot
-from genval.reports import wording
 from genval.reports.parts import (
     Bullets,
     Command,

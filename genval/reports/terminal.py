@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TextIO
 
-from genval.reports import wording
+from genval import wording
 from genval.reports.columns import WIDTH, command_lines, grid, hang, width_of, wrap
 from genval.run import Result, Run, Table
 

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from genval.reports import terminal, wording
+from genval import wording
+from genval.reports import terminal
 from genval.reports.columns import command_lines, grid
 from genval.run import Result
 from tests.reports.examples import failing_run, hostile_run

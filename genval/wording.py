@@ -1,4 +1,4 @@
-"""The words and number formats that every rendering of a run shares."""
+"""The words, number formats and tallies shared by all that describes a run."""
 
 import math
 import re
