@@ -79,7 +79,7 @@ def unequal_cells(counts: ArrayLike, chances: ArrayLike, least: float = 1.0) -> 
     seen = np.asarray(counts, dtype=np.float64).ravel()
     shares = np.asarray(chances, dtype=np.float64).ravel()
     if seen[shares <= 0].any():
-        return ChiSquare(math.inf, max(1, np.count_nonzero(shares) - 1), 1.0, 0.0)
+        return ChiSquare(math.inf, max(1, int(np.count_nonzero(shares)) - 1), 1.0, 0.0)
     seen, shares = pool(seen, shares / shares.sum(), max(least, 1.0))
     if len(seen) < 2:
         raise Skip("Needs enough values to fill two cells.")
@@ -161,8 +161,10 @@ def _two_by_two(seen: Floats) -> float:
 def _grouped(expected: Floats, freedoms: Floats) -> tuple[Floats, Floats, Floats]:
     """Cells of about one size, taken together: their mean, number and degrees of freedom."""
     _, group = np.unique(np.floor(2 * np.log2(expected)), return_inverse=True)
-    cells = np.bincount(group).astype(np.float64)
-    return cells / np.bincount(group, 1 / expected), cells, np.bincount(group, freedoms)
+    cells, inverses, shared = (
+        np.bincount(group, weights).astype(np.float64) for weights in (None, 1 / expected, freedoms)
+    )
+    return cells / inverses, cells, shared
 
 
 def _tails(statistic: float, means: Floats, cells: Floats, freedoms: Floats) -> ChiSquare:

@@ -239,7 +239,7 @@ def correlogram(
     """Autocorrelations with a band that holds for all the lags, or for `examined` lags, at once."""
     x, y = coordinates(np.asarray(lags)), coordinates(np.asarray(correlations), 4)
     reach = -special.ndtri((1 - COVERAGE) / (2 * (examined or len(x)))) / math.sqrt(count)
-    edges = [coordinates([sign * reach - 1 / count] * len(x), 4) for sign in (-1, 1)]
+    lower, upper = (coordinates([sign * reach - 1 / count] * len(x), 4) for sign in (-1, 1))
     return Plot(
         name,
         "Autocorrelations",
@@ -247,7 +247,7 @@ def correlogram(
         f"source, every bar stays inside the band in {COVERAGE:.0%} of runs.",
         "lag",
         "correlation",
-        [_band(x, *edges, across_bars=True), Layer("bars", x, y, label="seen")],
+        [_band(x, lower, upper, across_bars=True), Layer("bars", x, y, label="seen")],
     )
 
 

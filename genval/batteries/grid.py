@@ -103,8 +103,8 @@ def _scale(words: Words, size: np.uint64, step: int, first: int, out: Symbols) -
 
 
 @kernel
-def _sum_powers(words: Words, size: np.uint64) -> tuple[int, int]:
-    total = squares = 0
+def _sum_powers(words: Words, size: np.uint64) -> tuple[np.int64, np.int64]:
+    total = squares = np.int64(0)
     for i in range(len(words)):
         score = np.int64(np.int32(2 * _cell(words[i], size) + 1 - np.int64(size)))
         total += score

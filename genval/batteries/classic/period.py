@@ -226,7 +226,7 @@ def _least(repeat: _Repeat, recent: Words) -> _Repeat:
 
 def _plot(drawn: np.ndarray, first: int, period: int) -> Plot:
     shown = np.flatnonzero(np.isfinite(drawn))
-    layers = [Layer("points", (first + shown).tolist(), coordinates(drawn[shown]))]
+    layers = [Layer("points", (shown + float(first)).tolist(), coordinates(drawn[shown]))]
     if period > 1:
         starts = np.arange(len(drawn) - period, 0, -period) + first - 0.5
         layers.append(Layer("vline", starts.tolist(), label="start of a cycle", role="alert"))

@@ -108,16 +108,25 @@ def strongest_wave(counts: Counts, points: Floats) -> Wave:
     power = abs(np.fft.fftn(counts)).ravel()
     power[0] = -1
     peaks = np.argsort(-power, kind="stable")[: min(PEAKS, len(power) - 1)]
-    vectors = (np.transpose(np.unravel_index(peaks, counts.shape)) + side // 2) % side - side // 2
-    trials = np.concatenate([_aliases(vector, side) for vector in vectors])
+    trials = np.concatenate([_aliases(vector, side) for vector in _vectors(peaks, counts.shape)])
     strengths = abs(np.exp(2j * math.pi * (points[:TRIAL_POINTS] @ trials.T)).mean(axis=0))
-    vector = vectors[0]
+    # A thin ridge has harmonics as strong as itself, and the shortest vector is the plainest.
+    vector = _shortest(_vectors(np.flatnonzero(power >= 0.85 * power.max()), counts.shape))
     # Among so many trials, chance alone reaches about 3 / sqrt(points).
     if strengths.max() > max(VISIBLE, 4 / math.sqrt(min(len(points), TRIAL_POINTS))):
-        strong = trials[strengths >= 0.95 * strengths.max()]
-        vector = strong[np.argmin((strong**2).sum(axis=1))]
+        vector = _shortest(trials[strengths >= 0.95 * strengths.max()])
     vector = vector * np.sign(vector[np.flatnonzero(vector)[0]])
     return Wave(vector, complex(np.exp(2j * math.pi * (points @ vector)).mean()), points, counts)
+
+
+def _vectors(indices: Counts, shape: tuple[int, ...]) -> Counts:
+    """The frequencies, centred on zero, at these flat indices of a Fourier transform."""
+    side = shape[0]
+    return (np.transpose(np.unravel_index(indices, shape)) + side // 2) % side - side // 2
+
+
+def _shortest(vectors: Counts) -> Counts:
+    return vectors[np.argmin((vectors**2).sum(axis=1))]
 
 
 def _aliases(vector: Counts, side: int) -> Counts:

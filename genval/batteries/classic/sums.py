@@ -66,7 +66,7 @@ def _sum_products(values: Symbols, lags: int, sums: Counts) -> None:
         sums[lags + 1] += total
         for lag in range(lags + 1):
             earlier = values[begin - lag :]
-            total = 0
+            products = np.int64(0)
             for i in range(len(tile)):
-                total += np.int64(tile[i]) * np.int64(earlier[i])
-            sums[lag] += total
+                products += np.int64(tile[i]) * np.int64(earlier[i])
+            sums[lag] += products

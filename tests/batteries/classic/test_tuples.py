@@ -48,3 +48,8 @@ def test_the_longest_tuples_find_a_parity_bit():
     rows = sound_block(12 * 2000, levels=2).values.reshape(-1, 12).copy()
     rows[:, -1] = rows[:, :-1].sum(axis=1) % 2
     assert outcomes("tuples", block_of(rows.ravel(), 2))[0].p_value < 1e-6
+
+
+def test_a_faint_ridge_is_drawn_by_its_plainest_wave():
+    [outcome] = outcomes("tuples", sticky(20_000, 0.2), dimension=2)
+    assert "part of u1 - u2," in outcome.evidence().x_label
