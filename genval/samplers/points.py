@@ -38,14 +38,14 @@ def examine_points(
     source: Source, model: Rejection, count: int | None, alpha: float, battery: Any, *selection: Any
 ) -> Examination:
     """Test `count` points of the source, or all of them, against the law of `model`."""
-    if battery != "standard" or any(selection):
-        raise GenvalError(
-            f"{model.name} has tests of its own: leave out --battery, --only and --skip"
-        )
+    if any(selection):
+        raise GenvalError(f"{model.name} has tests of its own: leave out --only and --skip")
     head = source.read(min(BLOCK_SIZE, count or BLOCK_SIZE))
     if not len(head):
         raise GenvalError(f"{source.name} is empty: give it some values")
     check = _Check(head, source, model)
+    if battery != "standard":
+        check.claim.warnings.append(f"{model.name} has tests of its own, so no battery was run.")
     ending: Ending = "complete"
     try:
         with progress.bar(f"Testing {source.name}", count) as advance:
