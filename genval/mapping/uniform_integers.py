@@ -104,7 +104,8 @@ def evident_mapping(head: Numbers) -> Mapping:
     if not fits:
         raise GenvalError(
             f"the values run from {least:.6g} to {most:.6g}, which is wider than 64 bits: "
-            "keep 64 bits of each, or name their law with --dist"
+            "keep 64 bits of each, name their law with --dist, or pass --format digits if each "
+            "digit is a value"
         )
     width = max(most, -least - 1).bit_length() + (least < 0)
     low = -(2 ** (width - 1)) if least < 0 else 0

@@ -3,6 +3,7 @@
 Readers are imported as they are needed, so that raw words on a pipe wait for none of them.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,8 @@ _FOREIGN = {
     b"\x89HDF\r\n": "an HDF5 file: export the draws as CSV or .npy",
     b"%PDF-": "a PDF document: export the draws as CSV",
 }
+LONGEST_HEX_WORD = 18  # longer runs of hex digits are bytes, as from xxd -p
+_PADDED = re.compile(rb"0.")
 _DUMP_BYTES = {"bits": dumps.bit_bytes, "hex": dumps.hex_bytes, "xxd": dumps.xxd_bytes}
 
 
@@ -134,21 +137,25 @@ def _open_text(
         # What is asked for holds, unless the text has the unmistakable frame of a kindred format.
         if form is None or (form, seen) in (("text", "dieharder"), ("text", "R"), ("hex", "xxd")):
             form = seen
-    sizes = {len(item.removeprefix(b"0x")) for item in hex_words(probe)[:-1] or hex_words(probe)}
+    words = hex_words(probe)[:-1] or hex_words(probe)
+    sizes = {len(item.removeprefix(b"0x")) for item in words}
     if form == "xxd" and not any(map(dumps.XXD_LINE.match, probe.splitlines()[:2])):
         form = "xxd" if b"|" in probe else "hex"
-    if (
-        word
-        or form == "xxd"
-        or (form == "hex" and b"," not in probe and max(sizes, default=0) > 18)
-    ):
+    plain_dump = form == "hex" and b"," not in probe and max(sizes, default=0) > LONGEST_HEX_WORD
+    if word or form == "xxd" or plain_dump:
         _refuse_unused(text, form, options, "endian", "encoding")
         return _open_dump(text, form, word or "u8", options.endian)
     if form in ("bits", "digits"):
         _refuse_unused(text, form, options, "encoding")
-        if form == "bits":
-            return dumps.Digits(text, 2, "0/1 text, one bit a character")
-        return dumps.Digits(text, 10, "text, one digit a value")
+        if form == "digits":
+            return dumps.Digits(text, 10, "text, one digit a value")
+        source = dumps.Digits(text, 2, "0/1 text, one bit a character")
+        if len(sizes) > 1 and len(words) >= LEAST_EVIDENCE and not any(map(_PADDED.match, words)):
+            source.warnings.append(
+                "The runs of bits differ in length and all begin with 1: if they are numbers in "
+                "base 2, write them with their leading zeros, or with 0b before each."
+            )
+        return source
     allowed = ("column",) * (form in (*TABLES, "hex"))
     _refuse_unused(text, form, options, "encoding", "decimal", *allowed)
     if form == "dieharder":

@@ -13,6 +13,7 @@ MOST_CHARACTERS = 1100  # a double written out in full has up to 1,076
 
 _SPECIAL = re.compile(r"[+-]?(?:(nan)(?:\(\w*\))?|inf|infinity|∞)|-?1\.#(?:(ind|qnan)|inf)0*")
 _HEX = re.compile(r"[+-]?(?:0x)?[0-9a-f]+")
+_BINARY = re.compile(r"0b[01]+")
 _HEX_FLOAT = re.compile(r"[+-]?0x[0-9a-f]+(?:\.[0-9a-f]*)?p[+-]?[0-9]{1,3}")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\((.*)\)")
 _NUMBERS = {
@@ -35,6 +36,8 @@ def parse_cell(text: str, mark: str = ".", base: int = 10) -> Cell:
         return _bounded(int(word, 16), text)
     if base == 16:
         return text
+    if _BINARY.fullmatch(word):
+        return _bounded(int(word, 2), text)
     if match := _NUMBERS[mark].fullmatch(word):
         sign, grouped, group, fraction, exponent, percent = match.groups()
         whole = grouped.replace(group, "") if group else grouped

@@ -20,7 +20,7 @@ HEX_DIGITS = string.hexdigits.encode()
 XXD_LINE = re.compile(rb"([0-9a-fA-F]{6,16}): ((?:[0-9a-fA-F]{2,}+ ?)++)(?: +(.*))?")
 HEXDUMP_LINE = re.compile(rb"([0-9a-f]{7,16})  ((?:[0-9a-f]{2} +)++)\|(.*)\|")
 _POSITION = re.compile(rb"^ *\[\d+\]")
-_COMMENT = re.compile(rb"#[^\r\n]*")
+COMMENT = re.compile(rb"#[^\r\n]*")
 
 
 class Digits(ChunkedSource):
@@ -128,7 +128,7 @@ def _characters(text: ByteStream, alphabet: bytes, noun: str) -> Iterator[bytes]
         if in_comment or b"#" in chunk:
             chunk = b"#" * in_comment + chunk
             in_comment = chunk.rfind(b"#") > max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
-            chunk = _COMMENT.sub(b"", chunk)
+            chunk = COMMENT.sub(b"", chunk)
         if stray := chunk.translate(None, alphabet + BLANKS + b","):
             at = chunk.index(stray[:1])
             line += chunk.count(b"\n", 0, at)

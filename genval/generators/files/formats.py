@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from genval.errors import GenvalError
 from genval.generators.base import ReadOptions
-from genval.generators.files.dumps import HEXDUMP_LINE, XXD_LINE
+from genval.generators.files.dumps import COMMENT, HEXDUMP_LINE, XXD_LINE
 from genval.generators.files.raw import WORD_TYPES
 from genval.spec import quoted, suggestion
 
@@ -13,8 +13,6 @@ TABLES = ("text", "csv", "tsv", "json", "jsonl", "npy", "xlsx")
 DUMPS = ("bits", "hex", "xxd")
 FORMATS = (*WORD_TYPES, *TABLES, "dieharder", *DUMPS, "packed-bits", "digits")
 PACKED_ENDINGS = (".gz", ".bz2", ".xz")
-
-_COMMENT = re.compile(rb"#[^\r\n]*")
 
 
 def split_format(name: str | None) -> tuple[str | None, str | None]:
@@ -61,17 +59,36 @@ def text_format(probe: bytes) -> str:
     if first and (XXD_LINE.fullmatch(first[0]) or HEXDUMP_LINE.fullmatch(first[0])):
         return "xxd"
     words = hex_words(probe)
-    digits = b"".join(words)
-    if words and not digits.translate(None, b"01") and len(digits) >= 7 * len(words):
+    if _are_bits(words):
         return "bits"
-    lettered = sum(bool(word.translate(None, b"0123456789eEdD")) for word in words)
-    if lettered > max(1, len(words) // 4) and re.fullmatch(rb"[0-9a-fA-F]*", digits):
-        # One letter a line is more likely a grade or a label.
-        return "hex" if len(digits) > len(words) or re.search(rb"\d", digits) else "text"
-    one_run = len(words) == 1 and re.fullmatch(rb"(?=.*[a-f])[0-9a-f]{32,}", digits.lower())
-    return "hex" if one_run else "text"
+    # Hex under a header or between commas must be of one width, unlike a column of hashes.
+    cells = b" ".join(hex_words(probe.partition(b"\n")[2])).replace(b",", b" ").split()[:-1]
+    padded = len(set(map(len, cells))) == 1
+    return "hex" if _are_hex(words) or (padded and _are_hex(cells)) else "text"
 
 
 def hex_words(probe: bytes) -> list[bytes]:
     """The words of the probe, less its comments."""
-    return _COMMENT.sub(b"", probe).split()
+    return COMMENT.sub(b"", probe).split()
+
+
+def _are_bits(words: list[bytes]) -> bool:
+    """Runs of 0 and 1 that are too long for numbers, or that have leading zeros."""
+    digits = b"".join(words)
+    if not words or digits.translate(None, b"01"):
+        return False
+    padded = any(len(word) > 1 and word.startswith(b"0") for word in words)
+    return len(digits) >= (2 if padded else 7) * len(words)
+
+
+def _are_hex(words: list[bytes]) -> bool:
+    digits = b"".join(words).lower()
+    binary = all(re.fullmatch(rb"0b[01]*", word) for word in words[:-1] or words)
+    if binary or not re.fullmatch(rb"[0-9a-f]*", digits):
+        return False
+    lettered = sum(bool(word.translate(None, b"0123456789eEdD")) for word in words)
+    if len(words) == 1:
+        return len(digits) >= 32 and lettered > 0
+    # One letter a line is more likely a grade or a label.
+    labels = len(digits) == len(words) and digits.isalpha()
+    return lettered > max(1, len(words) // 4) and not labels

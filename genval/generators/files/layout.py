@@ -21,6 +21,7 @@ SUMMARIES = frozenset(
     | {"min", "minimum", "max", "maximum", "sd", "std", "stdev", "std dev", "variance"}
 )
 
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b")
 _OPENS_LIST = re.compile(r"[\[({] *[-+]?[.\d][^\])}]*$")
 
 
@@ -282,6 +283,8 @@ def _is_damaged(text: str) -> bool:
     """Whether a word looks more like a mistyped number or a spreadsheet's error than a name."""
     if text.startswith("#") and text.endswith(("!", "?")):
         return True
+    if _DATE.match(text):
+        return False
     digits = sum(letter.isdigit() for letter in text)
     return digits > len(text) / 2 and (not text[0].isalpha() or text[1:2] in ".,")
 

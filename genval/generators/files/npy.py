@@ -14,7 +14,6 @@ from genval.generators.files.base import ChunkedSource
 from genval.generators.files.columns import Choice, choose_columns
 from genval.generators.files.stream import PIPE_BYTES, PROBE_BYTES, ByteStream
 
-MAGIC = b"\x93NUMPY"
 # An array stored column by column must be held whole to be read row by row.
 MAX_FORTRAN_BYTES = 2**30
 MAX_ROW_BYTES = 2**24

@@ -309,7 +309,7 @@ def _probe(stream: ByteStream) -> tuple[bytes, bool]:
         probe = stream.peek(size)
         rest = probe[len(_leading_comments(probe)) :]
         lines = max(rest.count(b"\n"), rest.count(b"\r"))
-        if len(probe) < size or lines >= PROBE_LINES or size > MAX_LINE_BYTES:
+        if len(probe) < size or lines >= PROBE_LINES or size >= MAX_LINE_BYTES:
             return probe, len(probe) < size
         size *= 4
 

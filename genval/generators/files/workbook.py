@@ -64,8 +64,8 @@ def _check_size(data: bytes, name: str) -> None:
         members = archive.infolist()
         if "xl/workbook.xml" not in archive.namelist():
             raise GenvalError(
-                f"{name} is a zip archive but no .xlsx workbook: unpack it and name one file, "
-                "or save the sheet as .xlsx or CSV"
+                f"{name} is a zip archive but no .xlsx workbook: unpack it (a .npz holds .npy "
+                "files) and name one file, or save the sheet as .xlsx or CSV"
             )
         if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
             raise GenvalError(_too_large(name, f"{MAX_UNPACKED_BYTES >> 30} GiB unpacked"))

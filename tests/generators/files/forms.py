@@ -137,6 +137,8 @@ def words(size):
         "raw": lambda v: (raw(v), {"format": name}),
         "big raw": lambda v: (raw(v, ">"), {"format": name, "endian": "big"}),
         "hex": lambda v: (lines(f"{x:0{2 * size}x}" for x in v), {}),
+        "hex table": lambda v: (lines(["word", *(f"{x:0{2 * size}x}" for x in v)]), {}),
+        "prefixed binary": lambda v: (lines(map(bin, v)), {}),
         "prefixed hex": lambda v: (lines(f"0x{x:X}" for x in v), {}),
         "xxd": lambda v: (xxd(raw(v)), {"format": f"xxd:{name}"}),
         "xxd -p": lambda v: (raw(v).hex("\n", -30), {"format": f"hex:{name}"}),

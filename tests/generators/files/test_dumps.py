@@ -17,11 +17,12 @@ BIT_TEXT = "".join(map(str, BITS))
     [
         (BIT_TEXT, None),
         (lines("   " + BIT_TEXT[at : at + 25] for at in range(0, len(BITS), 25)), None),
+        (" ".join(BIT_TEXT[at : at + 5] for at in range(0, len(BITS), 5)), None),
         ("# coin\n" + " ".join(BIT_TEXT), "bits"),
         (DATA, "bits"),
         (DATA, "packed-bits"),
     ],
-    ids=["one line", "NIST lines", "spaced", "packed", "named packed"],
+    ids=["one line", "NIST lines", "fives", "spaced", "packed", "named packed"],
 )
 def test_bits_are_the_same_as_text_and_packed_most_significant_first(tmp_path, content, form):
     values, source = read(tmp_path, content, format=form)
@@ -32,6 +33,12 @@ def test_bits_are_grouped_into_words_on_request_and_the_rest_is_reported(tmp_pat
     values, source = read(tmp_path, BIT_TEXT + "101", format="bits:u32")
     assert values == np.frombuffer(DATA[:200], ">u4").tolist()
     assert "3 trailing bits" in source.warnings[0] and "3 trailing bytes" in source.warnings[1]
+
+
+def test_numbers_in_base_2_without_their_leading_zeros_are_pointed_out(tmp_path):
+    source = read(tmp_path, lines(f"{byte:b}" * 2 for byte in DATA if byte))[1]
+    assert "leading zeros" in source.warnings[0]
+    assert not read(tmp_path, lines(f"{byte:08b}" for byte in DATA))[1].warnings
 
 
 def test_digits_are_one_value_each(tmp_path):

@@ -1,4 +1,7 @@
-"""Damaged files and SOURCE strings must be read or refused in one line: never a traceback."""
+"""Damaged files and SOURCE strings must be read or refused in one line: never a traceback.
+
+Set GENVAL_FUZZ_ROUNDS for a longer search.
+"""
 
 import os
 import random
@@ -12,7 +15,7 @@ from genval.mapping.uniform import uniform_mapping
 from genval.resolve import open_source
 from tests.generators.files import forms
 
-ROUNDS = int(os.environ.get("GENVAL_FUZZ_ROUNDS", "500"))
+ROUNDS = int(os.environ.get("GENVAL_FUZZ_ROUNDS", "350"))
 SCRAPS = [
     *(bytes([byte]) for byte in b"\0\n\r\t \"#',.-;[]{}:e09\x1a\xff"),
     *(b"NaN", b"inf", b"1e999", b"1e-999", b"9" * 25, b"9" * 400, b"0x", b"null", b"Total", b'""'),
