@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from genval import defaults
-from genval.audit.implementation import open_implementation
+from genval.audit.implementation import Function, Table, open_implementation
 from genval.audit.record import Audit
 from genval.audit.report import audit_run
 from genval.audit.sample import take_sample
@@ -26,6 +26,7 @@ Integer = int | str
 
 DEFAULT_BITS = 53
 MAX_BITS = 64
+MOST_SPELLED = 256  # outcomes, in the command that repeats a Python call
 
 
 def audit_resimulation(
@@ -56,7 +57,7 @@ def audit_resimulation(
         generator: Where the tests' uniforms come from (`--source`). Default pcg64.
         implementation: Test this in place of genval's own method: a function `f(u, depth)` that
             gives a row of draws, a function `f(u)` that gives (draw, next u), or an array or a
-            file with a row for each uniform.
+            file with a row for each uniform. Rows of a fixed length are held to that depth.
         arithmetic: "float64" or "float32".
         naive: Rescale by an outcome's least and greatest U, not by the interval that was hit.
         n: How many rows of draws to test.
@@ -85,6 +86,7 @@ def audit_resimulation(
         levels = 2**width if generator is None else supply.levels
         machine = Machine(steps, levels, arithmetic, naive)
         own = None if implementation is None else open_implementation(implementation, machine)
+        asked = _row_length(own, asked)
         audit = Audit(machine, allowed, *measure(machine, allowed, asked), asked)
         sample = take_sample(audit, supply, own, count)
     finally:
@@ -160,6 +162,17 @@ def _within(number: Integer, flag: str, most: int) -> int:
     return checked
 
 
+def _row_length(own: Function | Table | None, asked: int | None) -> int | None:
+    """The depth to judge. Rows can be far too deep and yet pass every test of a sample."""
+    if own is None or own.depth is None:
+        return asked
+    if asked and asked > own.depth:
+        raise GenvalError(
+            f"{own.name} has only {own.depth:,} draws in a row: lower --depth, or leave it out"
+        )
+    return asked or min(own.depth, MAX_DEPTH)
+
+
 def _as_compound(dist: Any) -> CompoundPoisson | None:
     if isinstance(dist, str) and looks_like_call(dist) and "compound_poisson" in dist.split("(")[0]:
         return parse_call(dist).apply(compound_poisson)
@@ -184,7 +197,7 @@ def _as_text(items: Any) -> Any:
     if isinstance(items, str | Mapping) or not hasattr(items, "__len__"):
         return items
     rows = rows_of(items, "items")
-    if any(isinstance(row, Mapping) for row in rows):
+    if any(isinstance(row, Mapping) or len(row) > MOST_SPELLED for row in rows):
         return items
 
     def spelled(item: Any) -> str:

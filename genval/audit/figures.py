@@ -73,7 +73,8 @@ def dependence_plot(p_values: Floats, tested: int) -> Plot:
     caption = (
         "Each square compares two draws from the same uniform. Pale squares are chance; a dark one "
         "means that one draw gives the other away. A dark square on the diagonal means that the "
-        "draw at that position does not follow the law."
+        "draw at that position does not follow the law. A pale map is no proof: rounding "
+        "errors can look random long after the uniform is spent."
     )
     if tested < depth:
         caption += f" The verdict rests on draws 1 to {tested:,}; the rest show what comes after."

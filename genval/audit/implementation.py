@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from genval import progress
+from genval import progress, wording
 from genval.arrays import Floats, Numbers
 from genval.audit.rows import Rows, as_reals, fresh_uniforms, from_values
 from genval.errors import GenvalError, describe_exception
@@ -35,7 +35,7 @@ def open_implementation(thing: Any, machine: Machine) -> "Function | Table":
             return Table(name, _read_table(name, machine))
         thing = load_object(name)
     else:
-        name = getattr(thing, "__name__", "the function" if callable(thing) else "the given rows")
+        name = getattr(thing, "__name__", "the function" if callable(thing) else "the array")
     return Function(name, thing, machine) if callable(thing) else Table(name, _table(thing, name))
 
 
@@ -232,8 +232,8 @@ def _parse(text: str, path: str, names: set[str]) -> Numbers:
     for (number, _), row in zip(lines, rows, strict=True):
         if len(row) != len(rows[0]):
             raise GenvalError(
-                f"{path}, line {number}: {len(row)} draws, where the first row has "
-                f"{len(rows[0])}: give every uniform as many"
+                f"{path}, line {number}: {wording.count(len(row), 'draw')}, where the first "
+                f"row has {len(rows[0])}: give every uniform as many"
             )
     try:
         return _table(np.array(rows, np.float64), path)

@@ -8,12 +8,13 @@ in excess is first lowered by that `allowance`.
 import numpy as np
 from scipy import special
 
-from genval.arrays import Floats, Numbers
+from genval.arrays import Floats, Numbers, Words
 from genval.audit.rows import Rows
 from genval.batteries import chi_square
 from genval.batteries.base import Outcome, Skip
 from genval.batteries.chi_square import REMARKABLE
 from genval.batteries.pvalues import binomial_upper, least_of
+from genval.jit import kernel, popcount
 
 MAX_CLASSES = 8
 MAX_INDICATORS = 256
@@ -93,12 +94,14 @@ def pairs(rows: Rows, allowance: int) -> Outcome:
 
 
 def leftovers(rows: Rows, coarseness: list[float]) -> Outcome:
-    """Uniformity of U' given the outcome, wherever U' should still be too fine to show its grid."""
+    """Uniformity of each U' that drives a draw, given the outcome, until its grid could show."""
     if rows.leftovers is None:
         raise Skip("Needs a function that returns (draw, next u).")
+    if rows.depth < 2:
+        raise Skip("Needs two draws from each uniform.")
     classes, width = coarse_labels(rows, list(range(rows.depth)))
     found = []
-    for position, grain in enumerate(coarseness[: rows.depth]):
+    for position, grain in enumerate(coarseness[: rows.depth - 1]):
         left = rows.leftovers[position]
         kept = ~np.isnan(left)
         bins = np.minimum(left[kept] * LEFTOVER_BINS, LEFTOVER_BINS - 1).astype(np.int64)
@@ -132,24 +135,8 @@ def coarse_labels(rows: Rows, positions: list[int]) -> tuple[Numbers, int]:
 
 def cross_tables(left: Numbers, right: Numbers, width: int) -> Floats:
     """The contingency table of each line of `left` with each line of `right`."""
-
-    def indicators(classes: Numbers) -> Numbers:
-        marks = classes[:, None, :] == np.arange(1, width, dtype=classes.dtype)[:, None]
-        return marks.reshape(-1, classes.shape[1]).astype(np.float32)
-
-    count = left.shape[1]
-    inner = np.zeros((len(left) * (width - 1), len(right) * (width - 1)))
-    across, down = np.zeros(inner.shape[0]), np.zeros(inner.shape[1])
-    for start in range(0, count, 2**13):
-        first = indicators(left[:, start : start + 2**13])
-        second = first if right is left else indicators(right[:, start : start + 2**13])
-        inner += first @ second.T
-        across, down = across + first.sum(axis=1), down + second.sum(axis=1)
-    tables = np.zeros((len(left), len(right), width, width))
-    tables[..., 1:, 1:] = inner.reshape(len(left), width - 1, len(right), -1).transpose(0, 2, 1, 3)
-    tables[..., 1:, 0] = across.reshape(len(left), 1, -1) - tables[..., 1:, :].sum(axis=3)
-    tables[..., 0, 1:] = down.reshape(1, len(right), -1) - tables[..., 1:].sum(axis=2)
-    tables[..., 0, 0] = count - tables.sum(axis=(2, 3))
+    tables = np.empty((len(left), len(right), width, width))
+    _count_common(_members(left, width), _members(right, width), tables)
     return tables
 
 
@@ -175,6 +162,24 @@ def worst_table(tables: Floats, rough: Floats, allowance: int) -> tuple[int, flo
         found.append((max(seen.upper, excused.upper), index, seen.statistic))
     p_value, index, statistic = min(found)
     return index, least_of(p_value, len(tables)), statistic
+
+
+def _members(classes: Numbers, width: int) -> Words:
+    """For each line and each class, a bit for each row: whether it is in that class."""
+    packed = np.zeros((len(classes), width, -(-classes.shape[1] // 64) * 8), np.uint8)
+    for label in range(width):
+        bits = np.packbits(classes == label, axis=1)
+        packed[:, label, : bits.shape[1]] = bits
+    return packed.view(np.uint64)
+
+
+@kernel
+def _count_common(left: Words, right: Words, tables: Floats) -> None:
+    for i, j, a, b in np.ndindex(tables.shape):
+        first, second, common = left[i, a], right[j, b], 0
+        for word in range(len(first)):
+            common += popcount(first[word] & second[word])
+        tables[i, j, a, b] = common
 
 
 def _excused(counts: Numbers, expected: Floats, allowance: int) -> Numbers:

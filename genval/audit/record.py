@@ -1,6 +1,8 @@
 """What the exact part of an audit found."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from genval.theory.resim.distances import MAX_DEPTH, Depth
 from genval.theory.resim.machine import Machine
@@ -35,6 +37,15 @@ class Audit:
     def unlimited(self) -> bool:
         """Whether every depth that the audit can look at is safe."""
         return self.safe_depth == MAX_DEPTH
+
+    def surely_over(self, row: Depth) -> bool:
+        """Whether an exact distance, here or shallower, is over the tolerance."""
+        return row.depth >= self._first_over
+
+    @cached_property
+    def _first_over(self) -> float:
+        over = (row.depth for row in self.depths if row.exact and row.distance > self.tolerance)
+        return next(over, math.inf)
 
     def row_bounds(self, depth: int) -> list[tuple[float, float]]:
         """Bounds on the distance and the coarseness of a row of 1, 2, ..., `depth` draws.

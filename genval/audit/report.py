@@ -1,31 +1,33 @@
 """An audit as a Run: the verdict, the words, the tables and the plots."""
 
-from genval.audit import figures, wording
+from genval.audit import figures, tables, wording
 from genval.audit.empirical import examine
 from genval.audit.positions import dependence
 from genval.audit.record import Audit
 from genval.audit.sample import Sample
 from genval.batteries.verdict import decide, failures
-from genval.run import Run, Verdict
+from genval.plots import Plot
+from genval.run import Result, Run
 
 
 def audit_run(audit: Audit, sample: Sample, alpha: float) -> Run:
     """Test the sample, and join what the tests say to what is proven."""
     machine, tested = audit.machine, sample.tested
     tests = examine(tested, sample.distance, sample.coarseness, alpha)
-    # Someone else's method need not share our rounding, so it is held to a depth only if asked.
-    proven = [] if sample.own and not audit.asked else [wording.distance_result(audit)]
-    verdict: Verdict = decide([*proven, *tests])
-    if verdict == "pass" and sample.own and not tested.certain:
-        verdict = decide(tests)
+    proven = wording.distance_result(audit)
+    verdict = decide([proven, *tests])
+    if verdict != "fail" and tested.certain:
+        verdict = "pass"
+    elif verdict == "pass" and sample.short:
+        verdict = "inconclusive"
 
     plots = [figures.distance_plot(audit)]
     if sample.rows.depth > 1 and sample.rows.count and not sample.rows.certain:
         plots.append(figures.dependence_plot(dependence(sample.rows), tested.depth))
     plots += figures.leftover_plots(sample.rows, audit.safe_depth)
-    worst = {result.test for result in failures(tests)[:1]}
-    on_map = worst & {"position-fit", "position-pairs"} and len(plots) > 1
-    evidence = plots[1].name if on_map and not failures(proven) else "distance"
+    evidence: str | None = "distance"
+    if failures(tests) and proven.status == "pass":
+        evidence = _evidence(failures(tests), plots)
 
     return Run(
         "resim",
@@ -35,10 +37,10 @@ def audit_run(audit: Audit, sample: Sample, alpha: float) -> Run:
         warnings=sample.warnings,
         findings=wording.findings(audit),
         caveats=wording.caveats(audit, sample),
-        results=[*proven, *tests],
-        tables=wording.tables(audit),
+        results=[proven, *tests],
+        tables=[tables.by_depth(audit), tables.by_simulation(audit)],
         plots=plots,
-        evidence=None if worst and not on_map and not failures(proven) else evidence,
+        evidence=evidence,
         facts=wording.facts(audit, sample, alpha),
         details={
             "safe_depth": audit.safe_depth,
@@ -60,3 +62,9 @@ def audit_run(audit: Audit, sample: Sample, alpha: float) -> Run:
             ],
         },
     )
+
+
+def _evidence(failed: list[Result], plots: list[Plot]) -> str | None:
+    """The heat map, if it shows what failed."""
+    mapped = any(result.test in ("position-fit", "position-pairs") for result in failed)
+    return "dependence" if mapped and any(plot.name == "dependence" for plot in plots) else None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from genval import defaults
 from genval.arrays import Floats
 from genval.audit.implementation import Function, Table
 from genval.audit.record import Audit
@@ -27,6 +28,7 @@ class Sample:
         tested: The part of them that the tests judge.
         subject: What made them: a generator, or the user's function or file.
         own: Whether they are the user's own.
+        short: Whether there are too few of them: under the least, or fewer than were asked for.
         distance: How far from ideal a sound row of `tested` may be.
         coarseness: How far from uniform a sound U' may be, after each of its draws.
     """
@@ -35,6 +37,7 @@ class Sample:
     tested: Rows
     subject: str
     own: bool
+    short: bool
     seed: int | None
     distance: float
     coarseness: list[float]
@@ -45,8 +48,8 @@ def take_sample(
     audit: Audit, supply: Supply, own: Function | Table | None, count: int | None
 ) -> Sample:
     """`count` rows, or a number that suits their depth, by our own method or the user's."""
-    machine, source = audit.machine, supply.generator
-    wanted = _wanted_depth(audit, own)
+    machine, source, asked = audit.machine, supply.generator, count
+    wanted = audit.judged.depth
     judged = min(wanted, MAX_POSITIONS)
     if isinstance(own, Table):
         rows = own.rows(machine, count, judged)
@@ -54,7 +57,7 @@ def take_sample(
         count = _checked_count(count, judged) or min(FUNCTION_ROWS, FUNCTION_DRAWS // judged)
         rows = own.rows(machine, _first_uniforms(audit, supply, count, judged), supply, judged)
     else:
-        shown = min(len(audit.listed), MAX_POSITIONS)
+        shown = judged if _scarce(audit, supply) else min(len(audit.listed), MAX_POSITIONS)
         count = _checked_count(count, shown) or min(ROWS, DRAWS // shown)
         rows = run_method(machine, _first_uniforms(audit, supply, count, shown), supply, shown)
 
@@ -66,29 +69,15 @@ def take_sample(
     distance = min(distances[depth - 1], STRAY_ROWS / max(kept, 1))
 
     warnings = [*source.warnings, *rows.warnings]
-    if own and wanted > audit.safe_depth and not audit.asked:
-        warnings.append(
-            f"Each row has {wanted:,} draws, and the standard method is safe for only "
-            f"{audit.safe_depth:,}: pass `--depth {wanted}` to hold it to that."
-        )
     if own and depth < wanted:
         warnings.append(f"Only the first {depth:,} of each row's {wanted:,} draws were tested.")
-    if count and isinstance(own, Table) and len(own.draws) < count:
-        warnings.append(f"{own.name} has only {len(own.draws):,} rows, not {count:,}.")
     subject = own.name if own else source.name
+    short = rows.count < max(asked or 0, defaults.LEAST_COUNT)
+    if asked and rows.count < asked and not rows.faults:
+        warnings.append(f"There are only {rows.count:,} rows from {subject}, not {asked:,}.")
     seed = None if isinstance(own, Table) else source.seed
     tested = rows.first(kept, depth)
-    return Sample(rows, tested, subject, bool(own), seed, distance, list(coarseness), warnings)
-
-
-def _wanted_depth(audit: Audit, own: Function | Table | None) -> int:
-    if own is None or own.depth is None:
-        return audit.judged.depth
-    if audit.asked and audit.asked > own.depth:
-        raise GenvalError(
-            f"{own.name} has only {own.depth:,} draws in a row: lower --depth, or leave it out"
-        )
-    return audit.asked or own.depth
+    return Sample(rows, tested, subject, bool(own), short, seed, distance, [*coarseness], warnings)
 
 
 def _checked_count(count: int | None, depth: int) -> int | None:
@@ -100,11 +89,15 @@ def _checked_count(count: int | None, depth: int) -> int | None:
     return count
 
 
+def _scarce(audit: Audit, supply: Supply) -> bool:
+    """Whether a row may need many uniforms, and they come from a file that will end."""
+    return supply.generator.default_count is None and bool(audit.machine.spends.any())
+
+
 def _first_uniforms(audit: Audit, supply: Supply, count: int, depth: int) -> Floats:
     """The uniform that begins each row. A short file keeps some back for continuous draws."""
-    length = supply.generator.length
-    if length is not None and audit.machine.spends.any():
-        count = max(1, min(count, length // depth))
+    if _scarce(audit, supply):
+        count = max(1, supply.available(count * depth) // depth)
     uniforms = supply.uniforms(count)
     if not len(uniforms):
         raise GenvalError(f"{supply.generator.name} is empty: give it some uniforms")

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from genval.arrays import Floats
-from genval.audit.wording import law_name, plural
+from genval.audit.wording import law_name
 from genval.errors import GenvalError
 from genval.run import Run, Table
 from genval.samplers import compound
 from genval.theory.resim.distances import TOLERANCE, safe_depth
 from genval.theory.resim.machine import Machine
 from genval.theory.resim.partition import joint_table
+from genval.wording import count
 
 DEFAULT_DEPTH = 10
 MAX_STEPS = 10**5
@@ -36,7 +37,6 @@ class Step:
 
 def trace_method(machine: Machine, uniforms: Floats, depth: int | None, table: bool) -> Run:
     """Rows of `depth` draws, each begun on a fresh uniform, for as long as the uniforms last."""
-    safe = safe_depth(machine, TOLERANCE)
     open_ended = depth is None and bool(machine.spends.any())
     if depth is None:
         rounds = len(machine.steps)
@@ -50,7 +50,7 @@ def trace_method(machine: Machine, uniforms: Floats, depth: int | None, table: b
             if rows:
                 break
             raise GenvalError(
-                f"the uniforms run out after {plural(len(row), 'draw')}, as a continuous draw "
+                f"the uniforms run out after {count(len(row), 'draw')}, as a continuous draw "
                 "uses one up: give more of them, or lower --depth"
             )
         rows.append(row)
@@ -64,9 +64,10 @@ def trace_method(machine: Machine, uniforms: Floats, depth: int | None, table: b
     run.facts["Method"] = "one table of joint outcomes" if table else "recursive"
     run.facts["Arithmetic"] = machine.arithmetic
     deepest = int(np.bincount([step.source for step in steps]).max())
+    safe = safe_depth(machine, TOLERANCE, deepest)
     if deepest > safe:
         run.warnings.append(
-            f"One uniform gives {plural(deepest, 'draw')} here, but is safe for only {safe:,}: "
+            f"One uniform gives {count(deepest, 'draw')} here, but is safe for only {safe:,}: "
             "the later draws are not shown to be independent."
         )
     return run
@@ -133,11 +134,11 @@ def _run(name: str, steps: list[Step], draws: list[Any], noun: str, given: int) 
     ]
     columns = ["Step", "Fresh uniform", "U", "Interval", "Outcome", "Next U"]
     shown = ", ".join(map(_figure, draws[:20])) + (", ..." if len(draws) > 20 else ".")
-    spare = f" {plural(given - used, 'uniform')} went unused." if given > used else ""
+    spare = f" {count(given - used, 'uniform')} went unused." if given > used else ""
     return Run(
         "trace",
         f"Trace of {name}",
-        f"{plural(used, 'uniform')} gave {plural(len(draws), noun)}: {shown}{spare}",
+        f"{count(used, 'uniform')} gave {count(len(draws), noun)}: {shown}{spare}",
         tables=[Table("Steps", columns, rows)],
         details={
             "draws": draws,

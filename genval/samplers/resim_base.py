@@ -64,7 +64,6 @@ class Recycler(Sampler):
         self.facts["Uniforms per draw"] = f"{self.uniforms_per_draw:.4g}"
         self.facts["Bits per draw"] = f"{self.bits_per_draw:.4g}"
         if self.entropy is not None:
+            bits = f"{self.entropy:.4g} bit{'' if self.entropy == 1 else 's'} per draw"
             finite = math.isfinite(self.entropy)
-            self.facts["Entropy"] = (
-                f"{self.entropy:.4g} bits per draw" if finite else "unbounded, as it is continuous"
-            )
+            self.facts["Entropy"] = bits if finite else "unbounded, as it is continuous"

@@ -143,7 +143,13 @@ def _atoms(law: Law) -> Floats:
     if law.high - law.low < MAX_OUTCOMES:
         return np.arange(law.low, law.high + 1)
     first = max(law.low, float(law.ppf(0.5)) - LISTED_ATOMS // 2)
-    return np.arange(first, min(first + LISTED_ATOMS, law.high + 1))
+    central = np.arange(first, min(first + LISTED_ATOMS, law.high + 1))
+    if law.mass(central).sum() < 0.5:
+        raise GenvalError(
+            f"{law.name} passes the limit of {MAX_OUTCOMES:,} outcomes, and is too spread out for "
+            f"its middle {LISTED_ATOMS:,} to stand for it: use a narrower law"
+        )
+    return central
 
 
 def _from_law(law: Law) -> Partition:

@@ -38,6 +38,11 @@ class Supply:
             return ahead.copy()
         return np.concatenate([ahead, read_uniforms(self.generator, count - len(ahead))])
 
+    def available(self, count: int) -> int:
+        """How many of the next `count` uniforms exist. They are kept for `uniforms`."""
+        self._ahead = np.concatenate([self.uniforms(count), self._ahead])
+        return min(count, len(self._ahead))
+
     def bits(self, count: int) -> tuple[Numbers, Numbers]:
         """The fair bits in the next `count` values, highest first, and how many each one gave.
 

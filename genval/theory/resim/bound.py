@@ -31,7 +31,7 @@ class Bound:
     Attributes:
         distance: At least the total variation distance from independent draws.
         coarseness: At least the mean Kolmogorov distance from uniform of the U left over, given
-            the draws so far.
+            the draws so far, if it is rescaled within the piece that was hit.
     """
 
     distance: float
@@ -61,11 +61,10 @@ def bounds(machine: Machine) -> Iterator[Bound]:
             settled += float(mass[ended].sum() + error[spends & ~ended].sum())
             mass, error = _merged(mass[~(ended | spends)], error[~(ended | spends)])
         summed = min(1.0, (shifted + settled + float(error.sum())) * MARGIN)
-        spoiled = machine.naive and step.split
         halved = (shifted + all_errors / 2) * MARGIN
         distance = 0.0 if spare >= 0 else min(summed, halved)
-        yield Bound(distance, 1.0 if spoiled else summed)
-        if spoiled:
+        yield Bound(distance, summed)
+        if machine.naive and step.split:
             yield from repeat(Bound(1.0, 1.0))
 
 

@@ -62,9 +62,9 @@ def measure(machine: Machine, tolerance: float, depth: int | None) -> tuple[list
     return rows, safe
 
 
-def safe_depth(machine: Machine, tolerance: float) -> int:
-    """The safe depth alone, as `measure` finds it."""
-    rows = islice(_proven(machine, enumerate_above=tolerance), MAX_DEPTH)
+def safe_depth(machine: Machine, tolerance: float, most: int = MAX_DEPTH) -> int:
+    """The safe depth alone, as `measure` finds it, looking no deeper than `most`."""
+    rows = islice(_proven(machine, enumerate_above=tolerance), most)
     return sum(1 for _ in takewhile(lambda row: row.upper_bound <= tolerance, rows))
 
 

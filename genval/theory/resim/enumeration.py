@@ -7,7 +7,7 @@ sequence ends at a continuous draw, since the next draw has a fresh uniform.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import count, islice
+from itertools import count, islice, repeat
 
 import numpy as np
 
@@ -61,9 +61,12 @@ def by_sequences(machine: Machine, limit: int = MAX_SEQUENCES) -> Iterator[float
         counts = np.zeros(len(keys), np.uint64)
         np.add.at(counts, group, beyond - first)
         surplus = np.maximum((counts.astype(object) << FRACTION_BITS) - expected, 0)
-        yield _rounded_up(Fraction(settled + surplus.sum(), machine.levels << FRACTION_BITS))
+        distance = _rounded_up(Fraction(settled + surplus.sum(), machine.levels << FRACTION_BITS))
+        yield distance
         ended = step.continuous[outcome] | (expected == 0)
         settled += surplus[ended].sum()
+        if ended.all():
+            yield from repeat(distance)
         kept = ~ended[group]
         paths = np.column_stack([paths[row[kept]], (piece[kept] + span.start).astype(np.int32)])
         first, beyond, group = first[kept], beyond[kept], group[kept]
