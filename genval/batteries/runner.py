@@ -218,15 +218,16 @@ class _Session:
         return results
 
     def _evidence(self, results: list[Result]) -> dict[str, Plot]:
-        """The plots of the weightiest failures, by test."""
+        """The plots of the weightiest failures, by test, and no two of a kind."""
         makers = {test: make for trial in self.trials for test, make in trial.evidence.items()}
         plots: dict[str, Plot] = {}
-        taken = {plot.name for plot in self.plots.result()}
+        overview = {plot.name for plot in self.plots.result()}
         for row in [row for row in failures(results) if row.test in makers][:MAX_EVIDENCE_PLOTS]:
-            plot = plots[row.test] = makers[row.test]()
-            while plot.name in taken:
-                plot.name += f"-{len(plots)}"
-            taken.add(plot.name)
+            plot = makers[row.test]()
+            if plot.name in overview:
+                plot.name += "-evidence"
+            if all(plot.name != other.name for other in plots.values()):
+                plots[row.test] = plot
         return plots
 
     def _overview(self, head: Block) -> list[Plot]:

@@ -1,10 +1,10 @@
-"""From many p-values to one verdict, and that verdict in words."""
+"""From many p-values to one verdict."""
 
 from genval.batteries.base import Family
 from genval.run import Result, Verdict
 
 # Failures beyond this are all certain, and the most telling family is shown first.
-_CERTAIN = 1e-15
+_CERTAIN = 1e-20
 _TELLING = [
     Family.VALIDITY,
     Family.PERIOD,

@@ -70,10 +70,6 @@ class Packer:
         self.width = self.bits if narrow_only and self.bits >= NARROW else 64
         self._carry = np.zeros(2, dtype=np.uint64)
 
-    def words_in(self, values: int) -> int:
-        """How many words this many values make."""
-        return values * self.bits // self.width
-
     def values_for(self, words: int) -> int:
         """How many values make this many words."""
         return -(-words * self.width // self.bits)

@@ -43,7 +43,7 @@ def test_the_verdict_follows_the_families_that_reject(rows, verdict):
 
 
 def test_the_most_basic_certain_fault_leads():
-    rows = [("structure", 0), ("uniformity", 1e-9), ("bits", 0), ("period", 1e-20)]
+    rows = [("structure", 0), ("uniformity", 1e-9), ("bits", 0), ("period", 1e-30)]
     assert [row.family for row in failures(judged(*rows))] == [
         "period",
         "bits",

@@ -9,6 +9,7 @@ from genval.batteries.registry import register_test
 from genval.batteries.views import one_bit
 from genval.block import Block
 from genval.jit import kernel, popcount
+from genval.plots import Layer, Plot, coordinates
 
 
 @register_test("linear-complexity", Family.STRUCTURE)
@@ -30,7 +31,13 @@ def linear_complexity(
         f"{complexity:,} cells; random bits need about {count // 2:,}."
     )
     p_value = two_sided(*complexity_tails(complexity, count))
-    return Outcome(complexity, p_value, note, samples=count * stride)
+    return Outcome(
+        complexity,
+        p_value,
+        note,
+        samples=count * stride,
+        evidence=lambda: _profile(bits, complexity),
+    )
 
 
 def complexity_tails(complexity: int, count: int) -> tuple[float, float]:
@@ -59,6 +66,24 @@ def shortest_register(bits: Words) -> int:
     rows = [np.packbits(backwards[s : s + 128 * width], bitorder="little") for s in range(64)]
     windows = np.stack(rows).view("<u8").astype(np.uint64, copy=False)
     return int(_berlekamp_massey(windows, count, np.zeros((3, 2 * width), dtype=np.uint64)))
+
+
+def _profile(bits: Words, complexity: int) -> Plot:
+    last = min(len(bits), max(5 * complexity, 64))
+    counts = np.linspace(0, last, 21).astype(np.int64)
+    cells = [shortest_register(bits[:count]) for count in counts]
+    return Plot(
+        "linear-complexity",
+        "The shortest rule for one bit",
+        "Random bits need a rule half as long as themselves. Where the curve goes flat, one "
+        "linear rule of that size predicts this bit of every later value.",
+        "values read",
+        "cells in the shortest shift register",
+        [
+            Layer("line", [0, last], [0, last / 2], label="random bits", role="expected"),
+            Layer("line", coordinates(counts), coordinates(cells), label="this source"),
+        ],
+    )
 
 
 @kernel
