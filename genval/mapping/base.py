@@ -84,8 +84,11 @@ class Mapping(ABC):
         if levels == 2**64:
             return Block(start, self.resolution, draws, cells, cells, cells)
         words = self.noise.words(start, len(cells))
-        width, fraction = divmod(2**128 // levels, 2**64)
-        _spread(cells, np.uint64(width), np.uint64(fraction), words)
+        if self.resolution.binary:
+            _prefix(cells, np.uint64(self.resolution.bits), words)
+        else:
+            width, fraction = divmod(2**128 // levels, 2**64)
+            _spread(cells, np.uint64(width), np.uint64(fraction), words)
         return Block(start, self.resolution, draws, cells, words, self._digits(cells, start))
 
     def from_words(self, draws: Numbers, words: Words, start: int) -> Block:
@@ -113,6 +116,13 @@ class Mapping(ABC):
             chosen = np.flatnonzero(spare < np.uint64((missing << 64) // (levels + missing)))
             digits[chosen] = spare[chosen] % np.uint64(missing) + np.uint64(excess)
         return digits
+
+
+@kernel
+def _prefix(cells: Words, bits: np.uint64, words: Words) -> None:
+    """`_spread` for 2^bits cells, in a form that vectorises."""
+    for i in range(len(cells)):
+        words[i] = cells[i] << (np.uint64(64) - bits) | words[i] >> bits
 
 
 @kernel
