@@ -50,7 +50,7 @@ MAIN_LISTS = {
     "compare": "sources",
 }
 
-_LIBRARIES = ("numpy", "scipy", "numba", "statsmodels", "flint")
+_LIBRARIES = ("numpy", "scipy", "numba", "flint")
 
 
 def _environment() -> dict[str, str]:
