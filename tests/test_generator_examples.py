@@ -51,7 +51,7 @@ def test_each_example_does_what_it_says(path, cli, monkeypatch, tmp_path):
             assert done.code == 1, done.err
             assert f"(Test: {test}.)" in done.json["summary"] and sentence in done.json["summary"]
         else:
-            done = cli(*words, "-n", 4096)
+            done = cli(*words, "-n", 4096, "--battery", "quick")
             assert done.code == 0, done.err or done.json["summary"]
 
 

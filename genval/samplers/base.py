@@ -107,7 +107,7 @@ class Sampler(Source):
     def restart(self) -> None:
         """Forget every draw. `on` makes shallow copies, so bind new objects here; clear none."""
         self.warnings = []
-        self.facts = {}
+        self.facts = {} if self._generator is None else {"Generator": self._generator.name}
         self.uniforms_taken = 0
         self._batch_size = FIRST_BATCH
         self._unread: Numbers | None = None

@@ -105,7 +105,7 @@ class _Binomial(RowSampler):
         if self.width > MOST_BERNOULLI_DRAWS:
             raise GenvalError(
                 "binomial: each draw takes n uniforms, so n must be 2^20 at most; "
-                f"use inverse({spell_call('binom', n, p)}), which takes one"
+                "use inverse(binom(n, p)), which takes one"
             )
         self.default_count = affordable_count(self.width)
         law = f"binom({self.width}, {self._chance!r})"
