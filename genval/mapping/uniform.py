@@ -11,9 +11,9 @@ from genval.defaults import LEAST_COUNT
 from genval.errors import GenvalError
 from genval.mapping.base import Mapping
 from genval.mapping.diagnosis import EXAMINED
-from genval.mapping.uniform_grid import grid_mapping
+from genval.mapping.uniform_grid import finer_grid_mapping, grid_mapping
 from genval.mapping.uniform_integers import declared_mapping, evident_mapping, own_mapping
-from genval.mapping.uniform_reals import real_mapping
+from genval.mapping.uniform_reals import real_mapping, unit_precision
 
 # Past these shares of values outside [0, 1], another law is suggested, and then demanded.
 SUGGEST_LAW = 0.005
@@ -43,7 +43,10 @@ def uniform_mapping(
     if outside > DEMAND_LAW and len(finite) >= LEAST_COUNT and finite.min() < finite.max():
         raise GenvalError(f"the values {_law_advice(finite, span)}")
     if declared is None or span == (0, 1):
-        mapping = real_mapping(head, inside)
+        precision = unit_precision(inside)
+        mapping = finer_grid_mapping(head, inside, precision) or real_mapping(
+            head, inside, precision
+        )
     else:
         mapping = grid_mapping(head, inside, *declared)
     if outside > SUGGEST_LAW and len(finite) - len(inside) > 1:

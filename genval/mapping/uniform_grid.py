@@ -23,6 +23,9 @@ FIT_SAMPLE = 2**16
 DENSE = 1000
 # Beyond this, a double cannot tell one way of scaling from another.
 FINEST_GRID = 2**48
+USUAL_BITS = (15, 16, 24, 31, 32)
+UNEVEN = 20  # with fewer integers than this to each printed value, tests can see the unevenness
+LOG_ODDS = 20  # equally likely printed values give such odds for a grid under once in e^20 times
 
 
 @dataclass(frozen=True)
@@ -126,6 +129,38 @@ def grid_mapping(head: Numbers, inside: Numbers, low: int, high: int) -> Mapping
     if levels >= recorded:
         return format_mapping(head, precision)
     return _CoarsenedDecimals(head, levels, description, precision)
+
+
+def finer_grid_mapping(head: Numbers, inside: Numbers, precision: Precision) -> Mapping | None:
+    """For printed values that a slightly finer grid evidently makes unequally likely.
+
+    A sound 15-bit generator puts 3 or 4 integers behind each value of 4 decimals, and float32 puts
+    1 or 2 behind each of 7. The generator has all the digits that were printed, so it is no fault.
+    """
+    levels = format_levels(precision)
+    widths = [bits for bits in USUAL_BITS if 1 < 2**bits / levels < UNEVEN]
+    if not precision.printed or precision.single or not widths:
+        return None
+    sample = inside[:FIT_SAMPLE].astype(np.float64)
+    sample = sample[(sample > 0) & (sample < 1)]
+    if len(np.unique(sample)) < 0.6 * min(len(sample), levels):
+        return None  # a short cycle repeats its evidence
+    upper, lower = sample[sample >= 0.5], sample[sample < 0.5]
+    for bits in widths:
+        grid = _likeliest_grid(upper, 0, 2**bits - 1, precision)
+        if grid and _log_odds(grid, upper) > LOG_ODDS:
+            if _log_odds(grid, lower) > 0:
+                return _GridMapping(head, grid)
+            # Doubles that were rounded to float32 lie on its grid only above 1/2.
+            description = f"to {precision}, of which the last is uneven and was left out"
+            return _CoarsenedDecimals(head, levels // 10, description, precision)
+    return None
+
+
+def _log_odds(grid: _Grid, reals: Floats) -> float:
+    """For the grid, against printed values that are as likely as their cells are wide."""
+    shares = np.maximum(grid.origins(reals)[1], 1e-9) / (grid.high - grid.low + 1)
+    return float(np.log(shares / grid.precision.spacing(reals)).sum())
 
 
 def _likeliest_grid(inside: Numbers, low: int, high: int, precision: Precision) -> _Grid | None:

@@ -72,9 +72,8 @@ class _DecimalMapping(UnitMapping):
         return cells.view(np.uint64)
 
 
-def real_mapping(head: Numbers, inside: Numbers) -> Mapping:
+def real_mapping(head: Numbers, inside: Numbers, precision: Precision) -> Mapping:
     """For reals of undeclared resolution. `inside` is the head less its values outside [0, 1]."""
-    precision = unit_precision(inside)
     mapping = format_mapping(head, precision)
     if grid := _coarser_grid(inside, precision, mapping.resolution.levels):
         mapping.warnings.append(grid)

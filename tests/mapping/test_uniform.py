@@ -157,6 +157,23 @@ def test_declared_bits_stay_uniform_whatever_the_digits(form, bits):
     assert_uniform(mapping_of(values, bits=bits), values)
 
 
+@pytest.mark.parametrize(("bits", "digits"), [(15, 4), (16, 4), (24, 7), (31, 9)])
+def test_a_generator_with_little_more_than_the_printed_digits_is_recognised(bits, digits):
+    values = (integers(0, 2**bits - 1) / 2**bits).round(digits)
+    mapping = mapping_of(values)
+    assert mapping.resolution.levels == 2**bits
+    assert_uniform(mapping, values)
+    assert mapping_of(UNIFORMS.round(digits)).resolution.levels == 10**digits
+
+
+@pytest.mark.parametrize("form", ["%.7f", "%.7g"])
+def test_the_uneven_seventh_digit_of_doubles_rounded_to_float32_is_left_out(form):
+    values = printed(form, UNIFORMS.astype(np.float32))
+    mapping = mapping_of(values)
+    assert mapping.resolution.levels == 10**6
+    assert_uniform(mapping, values)
+
+
 def test_the_mapping_does_not_depend_on_the_blocks():
     for values in (printed("%.3g", UNIFORMS[:999]), integers(0, 2**31 - 1, 999)):
         mapping = mapping_of(values)
