@@ -7,6 +7,8 @@ from functools import cached_property
 from genval.theory.resim.distances import MAX_DEPTH, Depth
 from genval.theory.resim.machine import Machine
 
+ESTIMATE_MARGIN = 10
+
 
 @dataclass(frozen=True)
 class Audit:
@@ -39,13 +41,17 @@ class Audit:
         return self.safe_depth == MAX_DEPTH
 
     def surely_over(self, row: Depth) -> bool:
-        """Whether an exact distance, here or shallower, is over the tolerance."""
+        """Whether the distance is over the tolerance: exactly, or by an estimate's wide margin."""
         return row.depth >= self._first_over
 
     @cached_property
     def _first_over(self) -> float:
-        over = (row.depth for row in self.depths if row.exact and row.distance > self.tolerance)
-        return next(over, math.inf)
+        # An estimate overstates the distance where an outcome owns several intervals.
+        margin = math.inf if any(step.split for step in self.machine.steps) else ESTIMATE_MARGIN
+        for row in self.depths:
+            if row.distance / (1 if row.exact else margin) > self.tolerance:
+                return row.depth
+        return math.inf
 
     def row_bounds(self, depth: int) -> list[tuple[float, float]]:
         """Bounds on the distance and the coarseness of a row of 1, 2, ..., `depth` draws.

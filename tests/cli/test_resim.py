@@ -38,6 +38,11 @@ def test_a_depth_that_is_probably_safe_but_not_proven_fails(cli):
     assert "not shown to be safe" in done.json["summary"]
 
 
+def test_a_depth_estimated_far_over_the_tolerance_is_called_too_deep(cli):
+    done = cli("resim", "--probs", ",".join(["1/1500"] * 1500), "--depth", "5", "-n", "200")
+    assert "Depth 5 is too deep" in done.out
+
+
 def test_the_two_interval_coin_fails_at_depth_2_and_passes_when_mended(cli):
     naive = cli(*TWO_INTERVALS, "--depth", "2", "-n", "2000", "--json", "--naive")
     mended = cli(*TWO_INTERVALS, "--depth", "2", "-n", "2000", "--json")
