@@ -157,7 +157,7 @@ def table(title, groups):
         chances = [*stats.binom.sf(np.subtract(counts, 1), runs, LEVELS), runs * least]
         suspect = min(chances) * len(chances) * len(groups) < SURPRISE
         valid &= not suspect
-        rows.append([name, runs, *counts, f"{least:.2g}", "TOO MANY" * suspect])
+        rows.append([name, runs, *counts, f"{least:.2g}", "TOO MANY" if suspect else ""])
     headers = [title, "runs", *(f"p <= {level:g}" for level in LEVELS), "least p", ""]
     print(tabulate(rows, headers, disable_numparse=True), end="\n\n")
     return valid

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from genval import defaults
@@ -95,7 +94,7 @@ def validate(
     claim = _Claim(stream, dist, width, span)
 
     def run_battery(values: Source) -> Examination:
-        claim.laws  # noqa: B018 - a misspelt law is refused before any reading
+        claim.settle()
         if values.levels is not None:
             return examine(values, claim.mapping, tests, count, level, threads, stop_early)
         flat = Flattened(values, min(FIRST_READ, count or FIRST_READ))
@@ -162,19 +161,18 @@ class _Claim:
     bits: int | None
     span: tuple[int, int] | None
 
-    @cached_property
-    def laws(self) -> "Law | list[Law] | None":
-        """One law, or one for each margin."""
+    def settle(self) -> "Law | list[Law] | None":
+        """One law, or one for each margin. Called before any reading, to refuse a misspelt one."""
         law = self.stream.law if self.dist is None else self.dist
-        if law is None:
-            return None
-        from genval.laws import as_laws
+        if law is not None:
+            from genval.laws import as_laws
 
-        return as_laws(law)
+            self.dist = as_laws(law)
+        return self.dist
 
     def mapping(self, head: Numbers) -> Mapping:
         """The mapping for a stream that begins with `head`, which may hold vectors in rows."""
-        laws = self.laws
+        laws = self.settle()
         if not len(head):
             raise GenvalError(f"{self.stream.name} is empty: give it some values")
         if head.ndim == 2:

@@ -91,6 +91,8 @@ def _from_object(dist: Any, name: str | None) -> Law:
         return as_law(dist.law)
     if isinstance(dist, Mapping):
         return Table(dist.keys(), dist.values())
+    if isinstance(dist, type):
+        raise GenvalError(f"{dist.__name__} is a class: call it with its parameters to get a law")
     if "scipy.stats" in sys.modules:
         from genval.laws.scipy_laws import from_object
 
@@ -98,8 +100,6 @@ def _from_object(dist: Any, name: str | None) -> Law:
         law = from_object(dist.__self__ if is_method else dist)
         if law is not None:
             return law
-    if isinstance(dist, type):
-        raise GenvalError(f"{dist.__name__} is a class: call it with its parameters to get a law")
     function = getattr(dist, "cdf", dist)
     if not callable(function):
         raise GenvalError(

@@ -146,6 +146,7 @@ def from_call(call: Call) -> Law:
     """The law that `--dist` names."""
     family = getattr(stats, call.name, None)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+        _refuse_joint(family)
         families = (stats.rv_continuous, stats.rv_discrete)
         known = [name for name, item in vars(stats).items() if isinstance(item, families)]
         name = OTHER_NAMES.get(call.name.lower(), call.name)
@@ -170,10 +171,7 @@ def from_object(dist: Any) -> Law | None:
         return from_frozen(dist())
     if isinstance(getattr(dist, "dist", None), stats.rv_continuous | stats.rv_discrete):
         return from_frozen(dist)
-    if type(dist).__module__.startswith("scipy.stats._multivariate"):
-        raise GenvalError(
-            "a joint law cannot be claimed: give one law for all margins, or a list of laws"
-        )
+    _refuse_joint(dist)
     if not all(hasattr(dist, method) for method in ("ccdf", "icdf", "iccdf", "support")):
         return None
     name = " ".join(str(dist).split())[:200]
@@ -204,6 +202,8 @@ def from_frozen(frozen: Any) -> Law:
         return EqualIntegers(low + loc, high + loc - 1)
     if np.ndim(shift):
         raise GenvalError(f"{name} is an array of laws: give one law, or a list of laws")
+    if not np.all(np.isfinite(shift + as_floats(given.get("scale", 1)))):
+        raise GenvalError(f"{name} has no finite location and scale: correct them")
     mended = mended_functions(frozen, given, shift) if built_in else {}
     support = mended.pop("support", None) or quietly(frozen.support)
     functions = {"mean": frozen.mean, "variance": frozen.var} if built_in else dict(_NO_MOMENTS)
@@ -222,6 +222,14 @@ def from_frozen(frozen: Any) -> Law:
     large = any(np.max(value) > LARGE_SHAPE for key, value in given.items() if key != "scale")
     functions |= mended | (_NO_MOMENTS if slow else {})
     return ScipyLaw(name, support, functions, slow or large)
+
+
+def _refuse_joint(dist: Any) -> None:
+    if type(dist).__module__.startswith("scipy.stats._multivariate"):
+        raise GenvalError(
+            "a joint law cannot be claimed: transform the vectors to independent margins, "
+            "and give one law for all of them or a list of laws"
+        )
 
 
 def _inherits(family: Any, base: type) -> bool:

@@ -30,7 +30,7 @@ class Table(Law):
             raise GenvalError("a table's values must be finite: remove the infinite one")
         self.name = f"discrete(values={_spell(points)}, probs={_spell(weights)})"
         self.values, owner = np.unique(points[weights > 0], return_inverse=True)
-        self.probs = np.bincount(owner, weights[weights > 0])
+        self.probs = as_floats(np.bincount(owner, weights[weights > 0]))
         self.low, self.high = float(self.values[0]), float(self.values[-1])
         self.whole = bool(np.all(self.values == np.rint(self.values)))
         self._up_to = np.append(0.0, _running_shares(self.probs))
@@ -138,9 +138,9 @@ class Mixture(Law):
 
 def listed(items: Any, name: str) -> list[Any]:
     """The items of a non-empty sequence."""
-    if isinstance(items, str) or not np.iterable(items) or not len(items := list(items)):
+    if isinstance(items, str) or not np.iterable(items) or not (found := list(items)):
         raise GenvalError(f"{name} must be a list such as [1, 2, 3], not {quoted(items)}")
-    return items
+    return found
 
 
 def checked_probabilities(probs: Any, count: int, owners: str) -> Floats:

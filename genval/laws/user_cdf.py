@@ -11,7 +11,7 @@ from genval.arrays import Floats
 from genval.errors import GenvalError, describe_exception
 from genval.laws.base import Law, as_floats, quietly
 
-TURN = 1e-4  # a CDF that goes back by more than this has left its support
+NOISE = 1e-7  # a CDF that goes back by more than this has left its support
 
 
 class UserCdf(Law):
@@ -25,7 +25,7 @@ class UserCdf(Law):
         self.function = function
         self.name = name
         self._body = (-math.inf, math.inf)
-        self._body_levels = (0.0, 1.0)
+        self._levels = (0.0, 1.0)
 
     def known_between(self, first: float, last: float) -> "UserCdf":
         """The same law, given that draws lie from `first` to `last`.
@@ -35,15 +35,19 @@ class UserCdf(Law):
         """
         law = copy.copy(self)
         lowest, highest = self.cdf([first, last]).tolist()
-        law._body, law._body_levels = (first, last), (lowest, highest)
+        law._body, law._levels = (first, last), (lowest, highest)
         return law
 
     def cdf(self, x: Any) -> Floats:
         points = as_floats(x).ravel()
-        values = self.unchecked(points)
-        (first, last), (lowest, highest) = self._body, self._body_levels
-        values = np.where((points < first) & ~(values <= lowest + TURN), 0, values)
-        values = np.where((points > last) & ~(values >= highest - TURN), 1, values)
+        values = self.unchecked(points).copy()
+        first, last = self._body
+        for outside, edge, end in ((points < first, first, 0), (points > last, last, 1)):
+            if outside.any():
+                own, inward = values[outside], 1 - 2 * end
+                nearer = self.unchecked(points[outside] * (15 / 16) + edge / 16)
+                setback = np.maximum(inward * (own - nearer), inward * (own - self._levels[end]))
+                values[outside] = np.where(setback <= NOISE, own, end)
         return np.clip(values, 0, 1).reshape(np.shape(x))
 
     def unchecked(self, points: Floats) -> Floats:

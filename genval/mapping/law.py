@@ -109,7 +109,7 @@ class LawMapping(Mapping):
             below, up_to = np.where(invalid, 0, below), np.where(invalid, 1, up_to)
         uniforms = below + self.noise.uniforms(start, len(values)) * (up_to - below)
         uniforms = np.clip(uniforms, 0, _BELOW_ONE)
-        words = (uniforms * 2.0**53).astype(np.int64).view(np.uint64) << 11
+        words = (uniforms * 2.0**53).astype(np.int64).view(np.uint64) << np.uint64(11)
         mask = self.trust.noisy_bits(uniforms)
         return (words & ~mask) | (self._low_bits.words(start, len(words)) & mask)
 

@@ -163,7 +163,8 @@ class RealCells(Cells):
 
     def _pools(self, commonest: float, extent: float) -> list[tuple[float, float]]:
         """The stretches around underflow and around poles that hold any probability."""
-        law, pools = self.law, []
+        law = self.law
+        pools: list[tuple[float, float]] = []
         for centre in sorted({0.0, law.low, law.high, commonest}):
             if not np.isfinite(centre) or not law.low <= centre <= law.high:
                 continue

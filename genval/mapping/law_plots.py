@@ -53,13 +53,17 @@ class Picture:
         x = self.numbers(self.expected)
         low, high = self.claim.cells.edges(self.seen)
         outside = (high < self.lower) | (low > self.upper)
+        # At an atom many ranks share one quantile, and the band spans them all.
+        places, first = np.unique(self.expected, return_index=True)
+        limits = (np.minimum.reduceat(self.lower, first), np.maximum.reduceat(self.upper, first))
+        band_x, lower, upper = map(self.numbers, (places, *limits))
         layers = [
-            Layer("band", x, *map(self.numbers, (self.lower, self.upper)), [], BAND, "expected"),
+            Layer("band", band_x, lower, upper, label=BAND, role="expected"),
             Layer("line", x, x, label="claimed law", role="expected"),
             Layer("points", x, self.numbers(self.seen), label="sample"),
         ]
         if outside.any():
-            marked = map(self.numbers, (self.expected[outside], self.seen[outside]))
+            marked = self.numbers(self.expected[outside]), self.numbers(self.seen[outside])
             layers.append(Layer("points", *marked, label="outside the band", role="alert"))
         axes = "" if self.scale == "linear" else " The axes are logarithmic, for the long tails."
         return Plot(
@@ -83,10 +87,13 @@ class Picture:
         )
         if self.discrete or self.law.kind != "continuous":
             pad = 0.05 * (np.ptp(points) or 1.0) * (self.scale == "linear")
+            atoms = self.law.atoms()[0][:MOST_BARS]
+            points = np.union1d(points, atoms[self.law.mass(atoms) > 0.001])
             points = np.unique(
                 [points[0] - pad, *self.law.before(points), *points, points[-1] + pad]
             )
-        tops = points if self.discrete else self.claim.cells.edges(points)[1]
+        printed = self.claim.cells.precision.printed and self.law.kind == "continuous"
+        tops = self.claim.cells.edges(points)[1] if printed else points
         seen = np.searchsorted(self.ordered, tops, side="right") / self.count
         x = self.numbers(points)
         return Plot(
@@ -114,6 +121,10 @@ class Picture:
             self.numbers(column[side][shown])
             for column in (self.seen, self.expected, self.lower, self.upper)
         )
+        spread = max(map(abs, seen + expected)) > 10 * abs(expected[-1])
+        scale = self.scale if spread else "linear"
+        if not upper and 0 < min(seen + least) < expected[-1] / 1000:
+            scale = "log"
         word, order = ("upper", "largest") if upper else ("lower", "smallest")
         return Plot(
             name or f"{word}-tail",
@@ -129,7 +140,7 @@ class Picture:
                 Layer("points", counts, seen, label="sample"),
             ],
             "log",
-            self.scale if max(map(abs, seen + expected)) > 10 * abs(expected[-1]) else "linear",
+            scale,
             group=group,
         )
 
@@ -191,7 +202,7 @@ def law_plots(claim: "LawMapping", head: Block) -> list[Plot] | None:
     if picture.count < 2:
         return None
     band = qq_band(len(head))
-    uniforms = np.sort(head.words)[band.ranks] * 2.0**-64
+    uniforms = np.sort(head.uniforms())[band.ranks]
     detrended = detrended_qq("qq-detrended", band, uniforms, len(head), "qq")
     detrended.x_label, detrended.y_label = "claimed CDF", "sample's excess over it"
     plots = [picture.qq(group="qq"), detrended, picture.cdf()]

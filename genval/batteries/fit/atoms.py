@@ -8,7 +8,14 @@ from scipy import special
 from genval.arrays import Floats
 from genval.batteries import chi_square
 from genval.batteries.base import Family, Irrelevant, Outcome, Setup, Skip
-from genval.batteries.fit.claims import REMARKABLE, amount, claim_of, pictured, value_text
+from genval.batteries.fit.claims import (
+    REMARKABLE,
+    amount,
+    claim_of,
+    pictured,
+    value_text,
+    with_one_plot,
+)
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.block import Block
@@ -63,7 +70,7 @@ def value_counts(sample: Block, setup: Setup) -> list[Outcome]:
     except Skip:
         return outcomes
     subject = f"The counts of the values, in {fit.freedom + 1:,} cells,"
-    return [*outcomes, fit.outcome(subject, "", len(values), evidence)]
+    return with_one_plot([*outcomes, fit.outcome(subject, "", len(values), evidence)])
 
 
 def _tops(claim: "LawMapping", count: int) -> Floats:

@@ -1,10 +1,11 @@
 """What the tests of fit share: the claimed law, and the wording of numbers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from genval.arrays import Numbers
-from genval.batteries.base import Irrelevant, Setup
+from genval.batteries.base import Irrelevant, Outcome, Setup
 from genval.plots import Plot
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 # A note names a fault below this p-value.
 REMARKABLE = 1e-3
+CERTAIN = 1e-15
 PICTURED = 2**20
 
 
@@ -34,6 +36,13 @@ def pictured(
         return draw(Picture(claim, draws))
 
     return make
+
+
+def with_one_plot(outcomes: list[Outcome]) -> list[Outcome]:
+    """Outcomes that would all draw much the same evidence: only the most telling keeps it."""
+    drawn = [outcome for outcome in outcomes if outcome.evidence]
+    best = min(drawn, key=lambda outcome: max(outcome.p_value, CERTAIN), default=None)
+    return [outcome if outcome is best else replace(outcome, evidence=None) for outcome in outcomes]
 
 
 def amount(count: float) -> str:

@@ -19,7 +19,7 @@ CLUSTER_REACHES = (1, 8, 64)
 
 def signed(words: Words) -> Floats:
     """2u - 1: uniform from -1 to 1."""
-    return (words ^ np.uint64(2**63)).view(np.int64) * 2.0**-63
+    return (words ^ np.uint64(2**63)).view(np.int64).astype(np.float64) * 2.0**-63
 
 
 def folded(words: Words) -> Floats:

@@ -90,7 +90,9 @@ def value_grid(sample: Block, setup: Setup) -> Outcome:
         raise Irrelevant
     if len(uniforms) < 50:
         raise Skip("Needs 50 distinct values in full precision.")
-    strengths = np.array([_coherence(uniforms, grid) for grid in grids])
+    # Values huddled within a few steps, as under far too wide a law, are on no grid for that.
+    spread = np.ptp(np.quantile(uniforms, [0.25, 0.75]))
+    strengths = np.array([_coherence(uniforms, grid) * (grid * spread > 16) for grid in grids])
     best = float(strengths.max())
     p_value = least_of(math.exp(-len(uniforms) * best**2), len(grids))
     note = f"The values keep to no grid of up to {spell_integer(grids[-1])} steps."

@@ -13,7 +13,7 @@ import numpy as np
 from genval.arrays import Numbers, Words
 from genval.batteries import chi_square
 from genval.batteries.base import Family, Irrelevant, Outcome, Setup, Skip
-from genval.batteries.fit.claims import REMARKABLE
+from genval.batteries.fit.claims import REMARKABLE, with_one_plot
 from genval.batteries.fit.dependence import centred, folded, signed
 from genval.batteries.pvalues import least_of, normal_two_sided
 from genval.batteries.registry import Definition, register_test
@@ -38,7 +38,7 @@ def margins(sample: Block, setup: Setup) -> list[Outcome]:
     setup.require(LEAST_VECTORS * width)
     rows = sample.words[: len(sample) // width * width].reshape(-1, width)
     columns = np.ascontiguousarray(rows.T)
-    outcomes = [_correlations(columns), _tables(columns, 2)]
+    outcomes = with_one_plot([_correlations(columns), _tables(columns, 2)])
     return outcomes + [
         _tables(columns, size) for size in sorted({3, width}) if 3 <= size <= min(width, 16)
     ]
@@ -110,7 +110,8 @@ def _setup(setup: Setup, margin: int) -> Setup:
 
 def _attempt(step: Callable[[int], Any], width: int) -> dict[int, Any]:
     """What each margin gives. If all decline, so does the test, with a reason if there is one."""
-    given, reason = {}, Irrelevant()  # type: dict[int, Any], Exception
+    given: dict[int, Any] = {}
+    reason: Exception = Irrelevant()
     for margin in range(width):
         try:
             given[margin] = step(margin)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.arrays import Counts, Floats
+from genval.arrays import Counts, Floats, Numbers
 from genval.batteries import chi_square
 from genval.batteries.base import Family, Irrelevant, Outcome, Setup, Skip
-from genval.batteries.fit.claims import REMARKABLE
+from genval.batteries.fit.claims import REMARKABLE, with_one_plot
 from genval.batteries.fit.integers import EqualDraws, equal_draws
 from genval.batteries.pvalues import binomial_two_sided, least_of
 from genval.batteries.registry import register_test
@@ -75,7 +75,8 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
     note = f"Residues modulo 2 to {MODULI[-1]} are as expected in every part of the range."
     if p_value < REMARKABLE:
         note = _fault(tally, modulus, by_part)
-    return [parity, Outcome(-strength, p_value, note, "", used, lambda: _plot(tally, modulus))]
+    outcome = Outcome(-strength, p_value, note, "", used, lambda: _plot(tally, modulus))
+    return with_one_plot([parity, outcome]) if modulus == 2 else [parity, outcome]
 
 
 def _tally(sample: Block, setup: Setup) -> _Tally:
@@ -115,7 +116,7 @@ def _tally(sample: Block, setup: Setup) -> _Tally:
     return _Tally(_count(values, starts), _count(window, starts, masses), starts)
 
 
-def _count(values: Floats, starts: Floats, weights: Floats | None = None) -> Counts:
+def _count(values: Floats, starts: Floats, weights: Floats | None = None) -> Numbers:
     part = np.searchsorted(starts, values, side="right") - 1
     cells = part * PERIOD + values.astype(np.int64) % PERIOD
     return np.bincount(cells, weights, len(starts) * PERIOD).reshape(-1, PERIOD)
