@@ -135,7 +135,7 @@ def trace_resimulation(
     source = GivenUniforms([] if uniforms is None else uniforms)
     if not source.length:
         raise GenvalError("a trace needs uniforms: give them, as in --uniforms 0.43,0.29")
-    given = source.uniforms(source.length)
+    given = source.read(source.length)
     asked = None if depth is None else _within(depth, "--depth", MAX_DEPTH)
     if sampler := _as_compound(dist):
         if table or naive or arithmetic != "float64" or probs is not None or values is not None:

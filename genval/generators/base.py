@@ -8,7 +8,6 @@ import numpy as np
 
 from genval import defaults
 from genval.arrays import Floats, Numbers
-from genval.errors import GenvalError
 from genval.run import Result
 
 LARGEST_UNIFORM = 1 - 2.0**-53
@@ -60,17 +59,6 @@ class Source(ABC):
 
         The stream must not depend on how it is cut into calls. Vectors come one to a row.
         """
-
-    def uniforms(self, count: int) -> Floats:
-        """Exactly `count` values as U = X / levels in [0, 1), to drive a sampler."""
-        values = self.read(count)
-        if len(values) < count:
-            raise GenvalError(f"{self.name} ran out of values: ask for fewer draws")
-        if self.levels is not None:
-            return to_uniforms(values, self.levels)
-        if values.ndim != 1 or not np.all((values >= 0) & (values <= 1)):
-            raise GenvalError(f"{self.name} does not give uniforms in [0, 1): choose a generator")
-        return np.minimum(values.astype(np.float64), LARGEST_UNIFORM)
 
     def own_results(self) -> list[Result]:
         """Tests of what this source's method promises, asked for after the run.

@@ -81,7 +81,7 @@ def test_the_rand48_family_matches_libc(libc, name):
     source = open_source(name, seed=42 << 16 | 0x330E)
     real = [getattr(libc, name)() for _ in range(COMPILED)]
     if name == "drand48":
-        assert source.uniforms(COMPILED).tolist() == real
+        assert (source.read(COMPILED) / 2**48).tolist() == real
     else:
         assert source.read(COMPILED).tolist() == [value % 2**32 for value in real]
 
