@@ -1,4 +1,4 @@
-"""The array types that cross module boundaries, and joining arrays without losing digits."""
+"""The array types that cross module boundaries, and two operations on them."""
 
 from typing import Any
 
@@ -9,6 +9,11 @@ Words = NDArray[np.uint64]
 Counts = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Numbers = NDArray[Any]
+
+
+def group_sums(groups: Numbers, weights: Numbers) -> Floats:
+    """The total weight in each of the groups 0, 1, 2, ..."""
+    return np.asarray(np.bincount(groups, weights), dtype=np.float64)
 
 
 def join(pieces: list[Numbers]) -> Numbers:

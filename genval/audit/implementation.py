@@ -75,7 +75,7 @@ class Function:
                 answers = list(zip(*answer, strict=True) if isinstance(answer, tuple) else answer)
             except (GenvalError, TypeError, ValueError):
                 raise refusal from refusal.__cause__
-        if not all(np.iterable(answer) and len(answer) for answer in answers):
+        if not all(np.iterable(answer) and list(answer) for answer in answers):
             raise GenvalError(f"{name} returned {quoted(answers[0])}: {_USAGE}")
         atoms = {value for step in machine.steps for value in step.values}
         self.stepwise = "depth" not in self._roles.values() and _are_steps(answers, atoms)

@@ -105,7 +105,7 @@ def _recursive(machine: Machine, held: Floats, first: int, depth: int, before: i
     following = np.minimum((seen - machine.origin[pieces]) / machine.width[pieces], machine.largest)
     columns = (origins + 1, seen, machine.begin[pieces], machine.end[pieces])
     outcomes = machine.values(pieces, seen)
-    left = np.where(machine.spends[pieces], None, following)
+    left = np.where(machine.spends[pieces], np.array(None), following)
     listed = zip(*(column.tolist() for column in (*columns, outcomes, left)), strict=True)
     return [Step(number, *cells) for number, cells in enumerate(listed, before + 1)]
 

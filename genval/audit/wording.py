@@ -77,8 +77,8 @@ def summary(audit: Audit, sample: Sample, tests: list[Result], verdict: Verdict)
             f"By the standard method, {gives}."
         )
     tested = any(result.status == "pass" for result in tests)
-    tests = f" No test found a fault on {sample.subject}." if tested and safe else ""
-    return (f"Depth {row.depth:,} is safe. " if audit.asked else "") + _sentence(gives) + tests
+    clean = f" No test found a fault on {sample.subject}." if tested and safe else ""
+    return (f"Depth {row.depth:,} is safe. " if audit.asked else "") + _sentence(gives) + clean
 
 
 def findings(audit: Audit) -> list[str]:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from genval.arrays import Counts, Floats, Numbers
+from genval.arrays import Counts, Floats, Numbers, group_sums
 from genval.errors import GenvalError
 from genval.generators.base import LARGEST_UNIFORM
 from genval.jit import kernel
@@ -144,7 +144,7 @@ class CompoundPoisson(Recycler):
             joint = np.outer(pmf / pmf.sum(), chances)
             sums = np.add.outer(counts * unit, totals)[joint > _NEGLIGIBLE]
             totals, group = np.unique(sums, return_inverse=True)
-            chances = np.bincount(group, joint[joint > _NEGLIGIBLE])
+            chances = group_sums(group, joint[joint > _NEGLIGIBLE])
         law = discrete(self._amounts(totals).tolist(), chances.tolist())
         law.name = self.name
         return law

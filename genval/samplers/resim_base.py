@@ -19,6 +19,8 @@ class Recycler(Sampler):
         draws_given: How many draws those are.
     """
 
+    _supply: Supply | None
+
     def __init__(self, name: str, method: str, law: Any, entropy: float | None) -> None:
         self.entropy = entropy
         super().__init__(name, method, law)
@@ -48,7 +50,7 @@ class Recycler(Sampler):
     def restart(self) -> None:
         super().restart()
         self.uniforms_used = self.draws_given = 0
-        self._supply: Supply | None = None
+        self._supply = None
         self._costs = np.empty(0, np.int64)
 
     def account(self, costs: Counts) -> None:

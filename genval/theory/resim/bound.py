@@ -14,7 +14,7 @@ from itertools import count, pairwise, repeat
 
 import numpy as np
 
-from genval.arrays import Floats, Numbers
+from genval.arrays import Floats, Numbers, group_sums
 from genval.theory.resim.machine import Machine
 
 GROUPS_PER_OCTAVE = 8
@@ -42,7 +42,8 @@ def bounds(machine: Machine) -> Iterator[Bound]:
     """The bounds at depths 1, 2, ..., without end."""
     pooled = [_pooled(machine, phase) for phase in range(len(machine.steps))]
     edges = [edge_error(machine, phase) for phase in range(len(machine.steps))]
-    mass, error = np.ones(1), np.array([grid_error(machine)])
+    mass: Floats = np.ones(1)
+    error = np.array([grid_error(machine)])
     settled, shifted, going, all_errors = 0.0, 0.0, 1.0, float(error[0])
     # Bits left for laws whose edges are short binary fractions: these are exact while bits last.
     spare = math.log2(machine.levels) if machine.binary else -1.0
@@ -106,11 +107,11 @@ def _pooled(machine: Machine, position: int) -> tuple[Numbers, ...]:
     chance = np.maximum(machine.end[span].astype(np.float64) - machine.begin[span], NEGLIGIBLE)
     keys = 2 * np.floor(GROUPS_PER_OCTAVE * np.log2(chance)) + machine.spends[span]
     kinds, group = np.unique(keys, return_inverse=True)
-    rounding = np.bincount(group, rounding_errors(machine, position))
-    return np.bincount(group, chance), np.bincount(group) * 1.0, rounding, kinds % 2 == 1
+    rounding = group_sums(group, rounding_errors(machine, position))
+    return group_sums(group, chance), np.bincount(group) * 1.0, rounding, kinds % 2 == 1
 
 
 def _merged(mass: Floats, error: Floats) -> tuple[Floats, Floats]:
     group = (GROUPS_PER_OCTAVE * np.log2(mass / error)).astype(np.int64)
-    mass, error = np.bincount(group, mass), np.bincount(group, error)
+    mass, error = group_sums(group, mass), group_sums(group, error)
     return mass[mass > 0], error[mass > 0]

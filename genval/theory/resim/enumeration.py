@@ -11,7 +11,7 @@ from itertools import count, islice, repeat
 
 import numpy as np
 
-from genval.arrays import Floats, Numbers
+from genval.arrays import Floats, Numbers, group_sums
 from genval.jit import kernel
 from genval.theory.resim.machine import Machine
 
@@ -119,7 +119,7 @@ def by_progressions(machine: Machine) -> Iterator[float]:
         spacing = np.minimum(spacing[row] / width[piece], 2.0**80)
         states = offset[row, piece] / width[piece] + 1j * spacing
         states, group = np.unique(states, return_inverse=True)
-        least, spacing, mass = states.real, states.imag, np.bincount(group, mass)
+        least, spacing, mass = states.real, states.imag, group_sums(group, mass)
         lone = spacing > 1
         yield math.fsum([*mass[lone], *(-mass[lone] / spacing[lone])])
 
