@@ -50,7 +50,7 @@ class Wave:
         """The planes in a sentence."""
         shape = "line" if len(self.vector) == 2 else "plane"
         number = f"one {shape}" if self.planes == 1 else f"{self.planes} parallel {shape}s"
-        near = "on" if abs(self.mean) > 0.999 else "near"
+        near = "on" if abs(self.mean) > 0.99999 else "near"
         above = "" if abs(self._offset) < 0.005 else f"{self._offset % 1:.2f} above "
         return (
             f"The first {len(self.points):,} {noun} lie {near} {number}: {self._formula()} is "
