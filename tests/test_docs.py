@@ -142,6 +142,13 @@ def test_commands_and_snippets_do_what_the_page_says(page, scratch, cli):
     run_page(page.read_text(encoding="utf-8"), str(page), cli)
 
 
+def test_the_readme_shows_the_table_that_its_command_prints(cli):
+    blocks = list(fences(PAGES[0].read_text(encoding="utf-8")))
+    at = next(i for i, block in enumerate(blocks) if block.language == "text")
+    _, output = run_line(blocks[at - 1].body, cli)
+    assert set(blocks[at].body.splitlines()) <= set(output.splitlines())
+
+
 @each_page
 def test_relative_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
