@@ -1,5 +1,6 @@
 """The command line: one thin module for each command, loaded only when it is needed."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -68,11 +69,14 @@ def main() -> NoReturn:
     """The `genval` program."""
     # No command multiplies large matrices, and idle BLAS threads would spin on our cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba and SciPy makes many lasting objects, and no garbage to look for among them.
+    gc.set_threshold(5000, 10, 100)
     progress.enable()
     code = run(sys.argv[1:])
     if code == CLOSED_PIPE:
         # Python flushes standard output once more as it exits, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # spares the last collection, which only delays the exit
     sys.exit(code)
 
 
