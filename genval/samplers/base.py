@@ -32,7 +32,6 @@ class Sampler(Source):
         joint: Whether it gives points whose law has no form that the battery can map.
         needs_claim: Whether, having no law, it must be given one; else it is tested as uniform.
         largest_batch: The most draws to make ahead of need.
-        uniforms_taken: How many uniforms it has read, those behind draws not yet given included.
     """
 
     default_count: int | None = defaults.SAMPLER_COUNT
@@ -108,7 +107,6 @@ class Sampler(Source):
         """Forget every draw. `on` makes shallow copies, so bind new objects here; clear none."""
         self.warnings = []
         self.facts = {} if self._generator is None else {"Generator": self._generator.name}
-        self.uniforms_taken = 0
         self._batch_size = FIRST_BATCH
         self._unread: Numbers | None = None
         self._ended = False
@@ -121,7 +119,6 @@ class Sampler(Source):
     def take(self, count: int) -> Floats:
         """The next `count` uniforms in [0, 1); fewer only where the generator ends."""
         uniforms = read_uniforms(self.generator, count)
-        self.uniforms_taken += len(uniforms)
         if self.generator.levels is None:
             self._levels_seen = self._levels_seen or recorded_levels(self.generator, uniforms)
             # A uniform that was rounded up to 1 stands for the top half cell, not its very end.
