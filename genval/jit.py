@@ -23,6 +23,10 @@ def kernel(function: Kernel) -> Kernel:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
         # Neither the package's folder nor the user's cache folder can be written.
+        _announcer.message = (
+            "Compiling kernels. No cache folder can be written: "
+            "set NUMBA_CACHE_DIR to one that can, and later runs start at once."
+        )
         return numba.njit(**options)(function)
 
 
@@ -58,14 +62,16 @@ class _Announcer(event.Listener):
     """Explains the pause when kernels are compiled rather than loaded."""
 
     announced = False
+    message = "Compiling kernels for this machine; later runs start at once."
 
     def on_start(self, _: Any) -> None:
         if not self.announced:
             self.announced = True
-            progress.say("Compiling kernels for this machine; later runs start at once.")
+            progress.say(self.message)
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)
