@@ -29,6 +29,7 @@ from genval.run import Result, Verdict
 BLOCK_SIZE = 2**19
 FIRST_READ = 2**12  # reads grow from here, so that Ctrl-C on a slow source still has data
 MAX_THREADS = 8  # each holds a test's working arrays, and memory must not grow with the machine
+LARGE_HEAD = 2**22  # past this, for the same reason, the functions of the head take turns
 MAX_EVIDENCE_PLOTS = 3
 
 Ending = Literal["complete", "exhausted", "interrupted", "stopped"]
@@ -137,9 +138,15 @@ class _Session:
         # Functions of the head run in the background; streaming tests are waited for by block.
         self.pending = [pool.submit(self._hash, head.draws)]
         self.background: list[Future[Any]] = []
+        in_turn = []
         for trial in self.trials:
-            queue = self.pending if trial.row.definition.streams else self.background
-            queue.append(pool.submit(trial.start, head, BLOCK_SIZE))
+            if trial.row.definition.streams:
+                self.pending.append(pool.submit(trial.start, head, BLOCK_SIZE))
+            elif len(head) > LARGE_HEAD:
+                in_turn.append(trial)
+            else:
+                self.background.append(pool.submit(trial.start, head, BLOCK_SIZE))
+        self.background.append(pool.submit(_start_each, in_turn, head))
         self.plots = pool.submit(self._overview, head)
 
     def stream(self, stop_early: bool) -> None:
@@ -241,6 +248,11 @@ class _Session:
         """Integers are hashed as little-endian 64-bit words, and real numbers as doubles."""
         wide = {"f": "<f8", "i": "<i8"}.get(draws.dtype.kind, "<u8")
         self.digest.update(np.ascontiguousarray(draws, dtype=wide).data)
+
+
+def _start_each(trials: list[Trial], head: Block) -> None:
+    for trial in trials:
+        trial.start(head, BLOCK_SIZE)
 
 
 def _wait(futures: list[Future[Any]]) -> None:

@@ -27,10 +27,12 @@ def numbers(run):
     return [number for row in ran for number in (row.statistic, row.p_value, row.samples)]
 
 
-def test_results_depend_on_neither_threads_nor_blocks(short_head, monkeypatch):
+@pytest.mark.parametrize("large_head", [runner.LARGE_HEAD, 0], ids=["together", "in turn"])
+def test_results_depend_on_neither_threads_nor_blocks(large_head, short_head, monkeypatch):
     battery = short_head("standard")
     first = genval.validate(WORDS, bits=32, battery=battery, jobs=1)
     monkeypatch.setattr(runner, "BLOCK_SIZE", 3001)
+    monkeypatch.setattr(runner, "LARGE_HEAD", large_head)
     second = genval.validate(WORDS, bits=32, battery=battery, jobs=4)
     assert numbers(second) == pytest.approx(numbers(first), rel=1e-9)
     assert first.source["sha256"] == second.source["sha256"]
