@@ -216,6 +216,9 @@ class _Session:
     def _results(self, share: float) -> list[Result]:
         _wait(self.pending + self.background)
         results = [row for rows in self.pool.map(Trial.results, self.trials) for row in rows]
+        for row in results:
+            if row.p_value is not None:
+                row.p_value = max(row.p_value, self.mapping.sample_chance())
         if self.enough:
             results += self.reader.source.own_results()
         if (validity := self.mapping.validity()) is not None:

@@ -48,6 +48,14 @@ class Mapping(ABC):
         """Plots of the fit in the law's own units; None where those of the uniforms will do."""
         return None
 
+    def sample_chance(self) -> float:
+        """The chance of just the draws mapped so far, or 0 where that is negligible.
+
+        No true p-value is smaller. It matters for rare events: a run of zeros may be the likeliest
+        sample of all, and always gets the same noise, on which no test may be allowed to fail.
+        """
+        return 0.0
+
     def validity(self) -> Outcome | None:
         """Whether every draw was possible under the claim; None if none could be otherwise."""
         if not self._checked:

@@ -75,6 +75,7 @@ class LawMapping(Mapping):
         super().__init__(head, resolution, description)
         self.warnings += warnings
         self.noise, self._low_bits = Noise(head, f"spread {key}"), Noise(head, f"low bits {key}")
+        self._chance = 1.0
 
     def map(self, draws: Numbers, start: int) -> Block:
         words = np.empty(len(draws), dtype=np.uint64)
@@ -97,6 +98,9 @@ class LawMapping(Mapping):
 
         return law_plots(self, head)
 
+    def sample_chance(self) -> float:
+        return self._chance
+
     def _words(self, draws: Numbers, start: int) -> Words:
         values = draws.astype(np.float64)
         invalid = ~np.isfinite(values)
@@ -107,6 +111,8 @@ class LawMapping(Mapping):
         below, up_to = self.cells.interval(values)
         if invalid.any():
             below, up_to = np.where(invalid, 0, below), np.where(invalid, 1, up_to)
+        if self._chance:
+            self._chance *= float(np.prod(np.clip(up_to - below, 0, 1)))
         uniforms = below + self.noise.uniforms(start, len(values)) * (up_to - below)
         uniforms = np.clip(uniforms, 0, _BELOW_ONE)
         words = (uniforms * 2.0**53).astype(np.int64).view(np.uint64) << np.uint64(11)
@@ -122,6 +128,7 @@ class _UniformLawMapping(LawMapping):
         self.inner = inner
         self.resolution, self.description = inner.resolution, inner.description
         self.warnings = inner.warnings
+        self._chance = 0.0
 
     def map(self, draws: Numbers, start: int) -> Block:
         return self.inner.map(draws, start)

@@ -1,5 +1,6 @@
 """Vectors, tested as the stream of their margins: x1, y1, z1, x2, y2, z2, ..."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -107,6 +108,9 @@ class VectorMapping(Mapping):
         if self._shared:
             return Block(first, block.resolution, draws, values, words, digits)
         return self.margins[margin].reread(draws, words, first)  # type: ignore[attr-defined]
+
+    def sample_chance(self) -> float:
+        return math.prod(margin.sample_chance() for margin in dict.fromkeys(self.margins))
 
     def validity(self) -> Outcome | None:
         found = [(mapping.validity(), margin) for margin, mapping in enumerate(self.margins)]

@@ -40,6 +40,20 @@ def test_margins_of_rare_events_do_not_share_their_noise():
     assert fit_run(np.zeros((2000, 2)), ["bernoulli(1e-7)"] * 2).verdict == "pass"
 
 
+@pytest.mark.parametrize(
+    ("shape", "law"),
+    [(300, "bernoulli(1e-4)"), ((150, 2), "bernoulli(1e-4)"), ((150, 2), ["bernoulli(1e-4)"] * 2)],
+)
+def test_no_p_value_is_under_the_chance_of_the_sample(shape, law):
+    run = genval.validate(np.zeros(shape), law, battery="quick")
+    least = min(row.p_value for row in run.results if row.p_value is not None)
+    assert least == pytest.approx((1 - 1e-4) ** 300)
+
+
+def test_an_unlikely_run_of_zeros_still_fails():
+    assert fit_run(np.zeros(3000), "bernoulli(0.01)").verdict == "fail"
+
+
 def test_the_calibration_objects_to_too_many_small_p_values(capsys):
     even = np.linspace(0.005, 1, 200).tolist()
     assert law_calibration.table("law", {"sound": even})
