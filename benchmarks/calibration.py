@@ -18,13 +18,13 @@ from scipy import stats
 from tabulate import tabulate
 
 from genval.batteries.base import MARGIN, STREAM, Setup
-from genval.batteries.holm import apply_holm
 from genval.batteries.plan import load_battery
-from genval.batteries.session import BLOCK_SIZE
-from genval.batteries.trial import Trial
 from genval.core import defaults
-from genval.core.verdict import failures
 from genval.mapping.uniform import uniform_mapping
+from genval.results.verdict import failures
+from genval.runner.holm import apply_holm
+from genval.runner.session import BLOCK_SIZE
+from genval.runner.trial import Trial
 
 # Runs at each resolution, for an effort of 1.
 RUNS = {100: 400, 1000: 200, 10**4: 60, 10**5: 24, 2**20: 10, 2**24: 3}

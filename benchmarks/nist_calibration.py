@@ -14,10 +14,10 @@ import numpy as np
 from tabulate import tabulate
 
 from genval.batteries.base import Skip
-from genval.batteries.holm import apply_holm
 from genval.batteries.nist.tally import SLACK, Tally
 from genval.batteries.plan import load_battery
-from genval.core.run import Result
+from genval.results.run import Result
+from genval.runner.holm import apply_holm
 
 SIZES = ["100:20000", "1000:20000", "10000:10000", "100000:10000", "1000000:5000"]
 ALPHAS = (0.05, 0.01, 0.001)

@@ -26,19 +26,19 @@ if TYPE_CHECKING:
     from genval.batteries.base import Skip as Skip
     from genval.batteries.registry import register_test as register_test
     from genval.core.errors import GenvalError as GenvalError
-    from genval.core.run import Result as Result
-    from genval.core.run import Run as Run
-    from genval.core.saved import load as load
     from genval.core.source import Source as Source
     from genval.generators.lcg import lcg as lcg
     from genval.generators.registry import register_generator as register_generator
+    from genval.results.run import Result as Result
+    from genval.results.run import Run as Run
+    from genval.results.saved import load as load
 
 _HOMES = {
     "Family": "genval.batteries.base",
     "GenvalError": "genval.core.errors",
     "Outcome": "genval.batteries.base",
-    "Result": "genval.core.run",
-    "Run": "genval.core.run",
+    "Result": "genval.results.run",
+    "Run": "genval.results.run",
     "Skip": "genval.batteries.base",
     "Source": "genval.core.source",
     "analyze": "genval.analyses.recurrence.call",
@@ -46,7 +46,7 @@ _HOMES = {
     "audit_resimulation": "genval.analyses.resimulation",
     "compare": "genval.analyses.comparison",
     "lcg": "genval.generators.lcg",
-    "load": "genval.core.saved",
+    "load": "genval.results.saved",
     "register_generator": "genval.generators.registry",
     "register_test": "genval.batteries.registry",
     "sample": "genval.analyses.sampling",

@@ -5,12 +5,13 @@ from typing import Any
 
 from genval.analyses.validation import validate
 from genval.analyses.validation.objects import claim_about_rows
-from genval.core import defaults, wording
-from genval.core.run import Run
+from genval.core import defaults
 from genval.core.spec import as_integer
 from genval.core.user_code import seeded_globals
-from genval.core.verdict import decide, failures
 from genval.reports.columns import hang, wrap
+from genval.results import wording
+from genval.results.run import Run
+from genval.results.verdict import decide, failures
 from genval.samplers.resolve import is_file
 
 __all__ = ["assert_random", "assert_sweep"]

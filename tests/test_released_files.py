@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import genval
-from tests.core.test_saved import holds
+from tests.results.test_saved import holds
 
 each_release = pytest.mark.parametrize(
     "folder", sorted(Path(__file__).with_name("released").iterdir()), ids=lambda path: path.name

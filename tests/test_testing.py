@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from genval.core.run import Run
+from genval.results.run import Run
 from genval.testing import assert_random
 
 QUICK = {"n": 5000, "only": "uniformity"}

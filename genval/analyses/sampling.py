@@ -17,7 +17,7 @@ from genval.core.source import ReadOptions, Source
 from genval.core.spec import Integer, as_count, as_integer
 from genval.files import output_values
 from genval.files.base import FileSource
-from genval.files.formats import ending
+from genval.files.detection.formats import ending
 from genval.files.stream import widen_pipe
 from genval.files.writers import Writing, encode, format_for
 from genval.samplers.base import Sampler

@@ -20,8 +20,8 @@ from typing import Any, Protocol
 
 from genval.core.block import Block, Resolution
 from genval.core.errors import GenvalError
-from genval.core.plots import Plot
-from genval.core.verdict import Family as Family
+from genval.results.plots import Plot
+from genval.results.verdict import Family as Family
 
 # What a test applies to. A subject offers blocks or a record under each name that fits it.
 STREAM = "stream"  # any values, mapped to uniforms

@@ -19,7 +19,7 @@ from genval.batteries.notes import Note
 from genval.batteries.pvalues import binomial_lower, binomial_upper, two_sided
 from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.arrays import Counts, Floats, Numbers
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 PER_CELL = 20  # the least that a cell of a contingency table should expect
 _DEEPEST = 700.0  # exp(-700) is near the least double

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from genval.batteries.grid import TupleCounts, grid_size, scores
-from genval.core.bands import COVERAGE, band_layer, count_band, detrended_qq, qq_band
 from genval.core.block import Block
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.bands import COVERAGE, band_layer, count_band, detrended_qq, qq_band
+from genval.results.plots import Layer, Plot, coordinates
 
 HISTOGRAM_BARS = 50
 LAGS = 40

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from genval.batteries.base import MARGIN, STREAM, VALIDITY, VECTORS, Family, within
-from genval.batteries.recheck import Schedule
 from genval.batteries.registry import Definition, all_tests, find_test, parts_of
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, quoted, suggestion
 from genval.core.user_code import load_module
+from genval.runner.recheck import Schedule
 
 VERSION = 1
 BUILT_IN = ("classic", "quick", "standard", "deep", "textbook", "nist")

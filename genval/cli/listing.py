@@ -72,7 +72,7 @@ _TOPICS: dict[str, Callable[[], Entries]] = {
 
 
 def _document(lists: dict[str, Entries], topic: str | None) -> dict[str, Any]:
-    from genval.core.run import SCHEMA
+    from genval.results.run import SCHEMA
     from genval.version import __version__
 
     repeat = " ".join(filter(None, ["genval list", topic, "--json"]))

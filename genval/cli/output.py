@@ -11,9 +11,9 @@ from genval import reports
 from genval.cli.options import Text, Texts, text
 from genval.core import progress
 from genval.core.errors import is_closed_pipe
-from genval.core.run import Run
-from genval.core.wording import count, harmless
 from genval.reports import json, terminal
+from genval.results.run import Run
+from genval.results.wording import count, harmless
 
 _REPORT = "Write a report: .html, .pdf, .md, .tex, .csv, .json or .xml. May repeat."
 

@@ -30,7 +30,7 @@ def command(
 
     Exits as the run itself did: with 1 if its verdict was fail.
     """
-    from genval.core import saved
+    from genval.results import saved
 
     output = Output.taken_from(flags)
     output.check([path])

@@ -8,8 +8,8 @@ import numpy as np
 
 from genval.core import defaults
 from genval.core.arrays import Counts, Floats, Numbers
-from genval.core.run import Result
 from genval.core.spec import Integer
+from genval.results.run import Result
 
 LARGEST_UNIFORM = 1 - 2.0**-53
 

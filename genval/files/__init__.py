@@ -10,16 +10,24 @@ from genval.core.errors import GenvalError
 from genval.core.repeat import flag
 from genval.core.source import ReadOptions, Source
 from genval.core.spec import as_integer
-from genval.files import binary, dumps, logs
 from genval.files.base import HoldsStrings as HoldsStrings
 from genval.files.base import Wanted
-from genval.files.base64_text import base64_bytes
 from genval.files.decoding import as_text
-from genval.files.formats import TABLES, check_options, ending, hex_words, split_format, text_format
+from genval.files.detection import logs
+from genval.files.detection.formats import (
+    TABLES,
+    check_options,
+    ending,
+    hex_words,
+    split_format,
+    text_format,
+)
 from genval.files.packing import unpacked
-from genval.files.raw import WORD_TYPES, RawWords, describe_words, word_type
+from genval.files.readers import binary, dumps
+from genval.files.readers.base64_text import base64_bytes
+from genval.files.readers.raw import WORD_TYPES, RawWords, describe_words, word_type
 from genval.files.stream import PROBE_BYTES, ByteStream, open_bytes
-from genval.mapping.diagnosis import looks_like_text
+from genval.mapping.misreading import looks_like_text
 
 _SIGNATURES = {b"\x93NUMPY": "npy", b"PK\x03\x04": "xlsx"}
 LONGEST_HEX_WORD = 18  # longer runs of hex digits are bytes, as from xxd -p
@@ -86,12 +94,12 @@ def _open(stream: ByteStream, form: str | None, word: str | None, wanted: Wanted
         _refuse_unused(stream, form, wanted, "endian")
         return binary.open_words(stream, str(form), wanted.endian, start)
     if form == "npy":
-        from genval.files.npy import NpySource
+        from genval.files.readers.npy import NpySource
 
         _refuse_unused(stream, form, wanted, "column")
         return NpySource(stream, wanted)
     if form == "xlsx":
-        from genval.files.workbook import open_workbook
+        from genval.files.readers.workbook import open_workbook
 
         _refuse_unused(stream, form, wanted, "column", "sheet", "decimal")
         return open_workbook(stream, wanted)
@@ -108,8 +116,8 @@ def _open(stream: ByteStream, form: str | None, word: str | None, wanted: Wanted
 def _open_text(
     text: ByteStream, encoding: str, form: str | None, word: str | None, wanted: Wanted
 ) -> Source:
-    from genval.files.table import TextForm
-    from genval.files.text import open_digit_text, open_table
+    from genval.files.readers.table import TextForm
+    from genval.files.readers.text import open_digit_text, open_table
 
     if logs.is_fenced(text.peek(PROBE_BYTES)):
         text = text.converted(logs.inside_fences(text))
@@ -133,14 +141,14 @@ def _open_text(
     )
     _refuse_unused(text, form, wanted, "encoding", "decimal", *allowed)
     if form == "dieharder":
-        from genval.files.dieharder import open_dieharder
+        from genval.files.readers.dieharder import open_dieharder
 
         return open_dieharder(text, wanted, encoding)
     if form == "R":
         printed = TextForm("a vector printed by R", " ", bare=True)
         return open_table(text.converted(dumps.without_positions(text)), wanted, printed, encoding)
     if form in ("json", "jsonl"):
-        from genval.files.json_text import open_json
+        from genval.files.readers.json_text import open_json
 
         return open_json(text, wanted, encoding)
     if form == "hex":

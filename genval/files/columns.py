@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from genval.core import wording
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted, suggestion
+from genval.results import wording
 
 ALL = "all"
 ROWS = "rows"

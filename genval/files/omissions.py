@@ -1,8 +1,8 @@
 """The account of what was left out of a file, kept in one place for all the stages that read it."""
 
-from genval.core import wording
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
+from genval.results import wording
 
 MAX_BARREN_BYTES = 2**25
 MOST_FOOTER_LINES = 40

@@ -11,9 +11,9 @@ from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions, Source
 from genval.core.spec import quoted, suggestion
-from genval.files.formats import check_options, ending
+from genval.files.detection.formats import check_options, ending
 from genval.files.output_values import WordStream, blocks, reals
-from genval.files.raw import word_type
+from genval.files.readers.raw import word_type
 
 UNSIGNED = ("u8", "u16", "u32", "u64")
 FLOATS = ("f32", "f64")

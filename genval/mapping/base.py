@@ -7,9 +7,9 @@ import numpy as np
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Block, Resolution
 from genval.core.jit import kernel, multiply_high
-from genval.core.plots import Plot
 from genval.mapping.noise import Noise
 from genval.mapping.validity import Validity
+from genval.results.plots import Plot
 
 
 class DrawMapping(ABC):

@@ -10,8 +10,8 @@ from genval.core.arrays import Numbers
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
 from genval.mapping.base import DrawMapping
-from genval.mapping.diagnosis import EXAMINED
-from genval.mapping.precision import Binary
+from genval.mapping.misreading import EXAMINED
+from genval.mapping.resolution.precision import Binary
 from genval.mapping.uniform_grid import grid_mapping
 from genval.mapping.uniform_integers import declared_mapping, evident_mapping, own_mapping
 from genval.mapping.uniform_measured import measured_mapping

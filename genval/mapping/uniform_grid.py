@@ -9,9 +9,9 @@ from genval.core.block import Resolution
 from genval.core.errors import GenvalError
 from genval.core.spec import spell_integer
 from genval.mapping.base import DrawMapping
-from genval.mapping.grids import spell_divisor
 from genval.mapping.noise import KEY_VALUES, Noise
-from genval.mapping.precision import HALVES, Binary, Precision
+from genval.mapping.resolution.grids import spell_divisor
+from genval.mapping.resolution.precision import HALVES, Binary, Precision
 from genval.mapping.uniform_reals import UnitMapping, format_levels, format_mapping, unit_precision
 
 FIT_SAMPLE = 2**16

@@ -9,9 +9,9 @@ from genval.core.block import Block, Resolution
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
 from genval.core.spec import spell_integer
-from genval.mapping import diagnosis
+from genval.mapping import misreading
 from genval.mapping.base import DrawMapping
-from genval.mapping.diagnosis import EXAMINED, WORD_SIZES
+from genval.mapping.misreading import EXAMINED, WORD_SIZES
 
 # A binary range is evident unless the sample stays further from one of its ends than happens
 # with this chance. The usual word sizes get the benefit of the doubt.
@@ -60,9 +60,9 @@ def own_mapping(head: Numbers, levels: int) -> DrawMapping:
     words, width = head[:EXAMINED].astype(np.uint64, copy=False), mapping.resolution.high_bits
     # Only whole words are padded: in a source that claims 31 bits, a constant one is a fault.
     if mapping.resolution.binary and (
-        width in WORD_SIZES or not diagnosis.constant_low_bits(words)
+        width in WORD_SIZES or not misreading.constant_low_bits(words)
     ):
-        mapping.warnings += diagnosis.misread_words(words, width)
+        mapping.warnings += misreading.misread_words(words, width)
     return mapping
 
 
@@ -82,8 +82,8 @@ def declared_mapping(head: Numbers, low: int, high: int, bits: int | None) -> Dr
             f"declared {mapping.allowed}: check {'--range' if bits is None else '--bits'}."
         )
     elif bits is not None and low == 0:
-        mapping.warnings += diagnosis.misread_words(words[~invalid], bits)
-    elif len(sample) >= LEAST_COUNT and (loss := diagnosis.float_loss(sample)):
+        mapping.warnings += misreading.misread_words(words[~invalid], bits)
+    elif len(sample) >= LEAST_COUNT and (loss := misreading.float_loss(sample)):
         mapping.warnings.append(f"{loss.cause}: save them as integers.")
     return mapping
 
@@ -114,7 +114,7 @@ def evident_mapping(head: Numbers) -> DrawMapping:
     if not _fills(whole, least - low, high - most, width) or (low and width not in WORD_SIZES):
         raise GenvalError(
             f"the range of these integers is not evident ({len(whole):,} of them run from {least} "
-            f"to {most}): pass {diagnosis.range_advice(least, most, len(whole))} if all its "
+            f"to {most}): pass {misreading.range_advice(least, most, len(whole))} if all its "
             "values should be equally likely, or name another distribution with --dist"
         )
     return _binary_mapping(head, whole[:EXAMINED], low, width)
@@ -123,8 +123,8 @@ def evident_mapping(head: Numbers) -> DrawMapping:
 def _binary_mapping(head: Numbers, sample: Numbers, low: int, width: int) -> DrawMapping:
     high = low + 2**width - 1
     words, _ = _offsets(sample, low, high)
-    loss = diagnosis.float_loss(sample)
-    if loss and diagnosis.constant_low_bits(words) < loss.bits < width:
+    loss = misreading.float_loss(sample)
+    if loss and misreading.constant_low_bits(words) < loss.bits < width:
         mapping = IntegerMapping(head, low, high, loss.bits)
         mapping.warnings.append(
             f"{loss.cause}, so only the top {width - loss.bits} bits were tested: save them as "
@@ -140,7 +140,7 @@ def _binary_mapping(head: Numbers, sample: Numbers, low: int, width: int) -> Dra
             f"--bits {word}. For any other range pass --range LO:HI."
         )
     if low == 0:
-        mapping.warnings += diagnosis.misread_words(words, width)
+        mapping.warnings += misreading.misread_words(words, width)
     return mapping
 
 
@@ -149,8 +149,8 @@ def _padded_mapping(head: Numbers, sample: Numbers, bits: int) -> DrawMapping | 
     width = int(sample.max()).bit_length()
     if not bits < width <= 64 or sample.min() < 0 or sample.min() == sample.max():
         return None
-    loss = diagnosis.float_loss(sample)
-    if not loss and diagnosis.constant_low_bits(sample.astype(np.uint64)) < width - bits:
+    loss = misreading.float_loss(sample)
+    if not loss and misreading.constant_low_bits(sample.astype(np.uint64)) < width - bits:
         return None
     return IntegerMapping(head, 0, 2**width - 1, width - bits)
 
@@ -163,7 +163,7 @@ def _fills(whole: Numbers, below: int, above: int, width: int) -> bool:
         distinct = len(np.unique(whole[:EXAMINED]))
         if distinct < min(count, EXAMINED, size) // 4:
             count = distinct
-        constant = diagnosis.constant_low_bits(_offsets(whole[:EXAMINED], 0, size - 1)[0])
+        constant = misreading.constant_low_bits(_offsets(whole[:EXAMINED], 0, size - 1)[0])
         if constant <= width // 2:
             below, above = below >> constant << constant, above >> constant << constant
     decimal = 10 ** int(math.log10(size))

@@ -7,11 +7,11 @@ import numpy as np
 from genval.core.arrays import Numbers
 from genval.core.block import Measure, Resolution
 from genval.core.defaults import LEAST_COUNT
-from genval.mapping import measures
 from genval.mapping.base import DrawMapping
-from genval.mapping.grids import Grid, find_grid, uneven_bits
-from genval.mapping.precision import Binary, Precision
-from genval.mapping.repeats import Repeats, repeats_in
+from genval.mapping.resolution import measures
+from genval.mapping.resolution.grids import Grid, find_grid, uneven_bits
+from genval.mapping.resolution.precision import Binary, Precision
+from genval.mapping.resolution.repeats import Repeats, repeats_in
 from genval.mapping.uniform_grid import GridMapping, ScaledIntegers, cut_mapping, finer_grid_mapping
 from genval.mapping.uniform_reals import format_levels, format_mapping, unit_precision
 

@@ -8,7 +8,13 @@ from genval.core.arrays import Floats, Numbers, Words
 from genval.core.block import Block, Resolution
 from genval.mapping.base import DrawMapping
 from genval.mapping.noise import KEY_VALUES, Noise
-from genval.mapping.precision import HALVES, MAX_DIGITS, Binary, Precision, infer_precision
+from genval.mapping.resolution.precision import (
+    HALVES,
+    MAX_DIGITS,
+    Binary,
+    Precision,
+    infer_precision,
+)
 
 SINGLE_DIGITS = 8  # fewer decimals do not tell all float32 values under 1 apart
 

@@ -8,8 +8,8 @@ from zlib import crc32
 
 from genval.core.atomic import StrPath, check_writable, write_atomically
 from genval.core.errors import GenvalError
-from genval.core.run import Run
 from genval.core.spec import quoted
+from genval.results.run import Run
 
 # Each of these modules has a function `render`, and is imported only when it is asked for.
 _RENDERERS = {

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import zip_longest
 
 from genval.core.repeat import on_windows
-from genval.core.wording import is_numeric
+from genval.results.wording import is_numeric
 
 WIDTH = 80
 

@@ -6,8 +6,8 @@ import re
 from dataclasses import fields
 from typing import Any
 
-from genval.core.run import MAIN_LISTS, Result, Run
-from genval.core.wording import harmless, outcome
+from genval.results.run import MAIN_LISTS, Result, Run
+from genval.results.wording import harmless, outcome
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|-inf")
 

@@ -21,9 +21,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from PIL import Image
 
 from genval.core.arrays import Floats
-from genval.core.plots import Layer, Plot
-from genval.core.wording import harmless
 from genval.reports import palette
+from genval.results.plots import Layer, Plot
+from genval.results.wording import harmless
 
 DPI = 200
 

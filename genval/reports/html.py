@@ -7,12 +7,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from genval.core import wording
-from genval.core.run import Run
 from genval.reports import palette
 from genval.reports.figures import DPI, small_png
 from genval.reports.outline import sections, tiles
 from genval.reports.parts import Evidence, Figures, Section
+from genval.results import wording
+from genval.results.run import Run
 
 # With the text, of which `outline` caps the rows, this keeps a page under 2 MB.
 IMAGE_BYTES = 1_300_000

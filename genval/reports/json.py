@@ -2,7 +2,7 @@
 
 import json
 
-from genval.core.run import Run
+from genval.results.run import Run
 
 
 def render(run: Run) -> str:

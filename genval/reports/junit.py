@@ -8,8 +8,8 @@ the source, and the body holds the reason.
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from genval.core import wording
-from genval.core.run import Result, Run
+from genval.results import wording
+from genval.results.run import Result, Run
 
 _COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from genval.core import wording
-from genval.core.plots import Plot
-from genval.core.run import Run
 from genval.reports import file_stem, outline, palette, parts
 from genval.reports.measure import column_shares
+from genval.results import wording
+from genval.results.plots import Plot
+from genval.results.run import Run
 
 _PAGE_EMS = 54
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from tabulate import tabulate
 
-from genval.core import wording
-from genval.core.plots import Plot
-from genval.core.run import Run
 from genval.reports import file_stem, outline, palette, parts
+from genval.results import wording
+from genval.results.plots import Plot
+from genval.results.run import Run
 
 # What could start a tag, link, emphasis, formula or table cell, or be made a link or a mention.
 _ACTIVE = re.compile(r"[\\`*\[\]|~$@#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from genval.core.wording import status_of
 from genval.reports.parts import Grid
+from genval.results.wording import status_of
 
 # In ems. A word wider than this, such as a 128-bit number, may be broken.
 _WIDEST_WORD = 11.0

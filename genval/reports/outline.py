@@ -4,10 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from genval.core import wording
-from genval.core.plots import EVIDENCE_GROUP, Plot
-from genval.core.run import Result, Run, Table
-from genval.core.verdict import failures
 from genval.reports.parts import (
     Bullets,
     Command,
@@ -21,6 +17,10 @@ from genval.reports.parts import (
     Tile,
 )
 from genval.reports.result_columns import columns_for
+from genval.results import wording
+from genval.results.plots import EVIDENCE_GROUP, Plot
+from genval.results.run import Result, Run, Table
+from genval.results.verdict import failures
 
 # These keep a page small, and a PDF short, whatever the size of the run.
 MOST_ROWS = 300

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from genval.core import wording
-from genval.core.plots import Plot
+from genval.results import wording
+from genval.results.plots import Plot
 
 
 @dataclass

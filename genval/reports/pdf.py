@@ -15,12 +15,12 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Spacer
 
-from genval.core import wording
-from genval.core.plots import Plot
-from genval.core.run import Run
 from genval.reports import outline, palette, parts
 from genval.reports.figures import font_path, has_glyph, small_png
 from genval.reports.measure import column_shares
+from genval.results import wording
+from genval.results.plots import Plot
+from genval.results.run import Run
 
 _MARGIN = 48
 _WIDTH = A4[0] - 2 * _MARGIN

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from genval.core import wording
-from genval.core.run import Result
+from genval.results import wording
+from genval.results.run import Result
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TextIO
 
-from genval.core import wording
-from genval.core.run import Result, Run, Table
-from genval.core.verdict import failures
 from genval.reports.columns import WIDTH, command_lines, grid, hang, width_of, wrap
 from genval.reports.result_columns import columns_for
+from genval.results import wording
+from genval.results.run import Result, Run, Table
+from genval.results.verdict import failures
 
 SCREEN = 40  # lines
 SHORT_RUN = 25  # a run of no more rows than this lists them all

@@ -10,8 +10,8 @@ from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import Call, parse_value, quoted
 from genval.core.user_code import is_reference
-from genval.laws import Law, as_law
-from genval.laws.base import as_floats
+from genval.distributions import Law, as_law
+from genval.distributions.base import as_floats
 from genval.samplers import SAMPLERS
 from genval.samplers.base import Sampler
 from genval.samplers.functions import PointFunction, spell_point

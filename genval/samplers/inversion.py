@@ -10,10 +10,10 @@ from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import LARGEST_UNIFORM
 from genval.core.spec import as_integer, as_real
-from genval.laws import Law, as_law
-from genval.laws.base import as_floats
-from genval.laws.summed import DENSE, REACH, SummedMass
-from genval.laws.tables import SUM_TOLERANCE, TableLaw, listed
+from genval.distributions import Law, as_law
+from genval.distributions.base import as_floats
+from genval.distributions.summed import DENSE, REACH, SummedMass
+from genval.distributions.tables import SUM_TOLERANCE, TableLaw, listed
 from genval.samplers.base import Formula, Sampler
 from genval.samplers.functions import PROBES, PointFunction
 from genval.samplers.parameters import function_from, is_function, spell, spell_call, switch

@@ -6,8 +6,8 @@ import numpy as np
 
 from genval.core.arrays import Floats, Numbers
 from genval.core.source import LARGEST_UNIFORM
-from genval.laws import Law
-from genval.laws.tables import EqualIntegers, TableLaw
+from genval.distributions import Law
+from genval.distributions.tables import EqualIntegers, TableLaw
 
 FEW = 64  # this many are left to the law's own search
 KNOTS_BETWEEN = 16

@@ -9,7 +9,7 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, quoted
-from genval.laws import Law
+from genval.distributions import Law
 from genval.samplers.base import Sampler
 from genval.samplers.densities import Box, Curve, Density, Drawable, as_drawable, checked_dimension
 from genval.samplers.envelope import SCATTERED, Envelope, spread_uniforms

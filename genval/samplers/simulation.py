@@ -11,9 +11,9 @@ import numpy as np
 from genval.core import defaults
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.core.errors import GenvalError
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import draw_figure
 from genval.core.spec import Call, as_integer, parse_call, quoted
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import draw_figure
 from genval.samplers.base import RowSampler, Sampler
 from genval.samplers.functions import PROBES, PointFunction, argument_count
 from genval.samplers.parameters import function_from, interval, spell, spell_call

@@ -12,7 +12,7 @@ import numpy as np
 
 from genval.core.arrays import Floats
 from genval.core.source import LARGEST_UNIFORM
-from genval.laws import Law
+from genval.distributions import Law
 
 FIRST_PANELS = 2**15
 MOST_KNOTS = 2**19

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from genval.core.arrays import Floats, Numbers
+from genval.core.deadline import Overdue, time_limit
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, spell_integer
-from genval.laws import Law, as_laws
+from genval.distributions import Law, as_laws
 from genval.samplers.base import RowSampler, Sampler, affordable_count
-from genval.samplers.deadline import Overdue, time_limit
 from genval.samplers.functions import PointFunction, argument_count, probe_uniforms, what_happened
 from genval.samplers.joint_claims import joint_claim
 from genval.samplers.parameters import function_from, spell

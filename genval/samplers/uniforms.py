@@ -67,7 +67,7 @@ def recorded_levels(generator: Source, uniforms: Floats) -> int:
     """How many values U can take, where a generator of reals gives float32 or a few decimals."""
     if isinstance(generator, GivenUniforms) or not len(uniforms):
         return DOUBLE_LEVELS
-    from genval.mapping.precision import infer_precision
+    from genval.mapping.resolution.precision import infer_precision
 
     precision = infer_precision(uniforms)
     if precision.kind == "double":

@@ -5,7 +5,7 @@ from statsmodels.tsa.stattools import acf
 
 import genval
 from genval.batteries import evidence
-from genval.core import bands
+from genval.results import bands
 from tests.support import block_of, sound_block
 
 

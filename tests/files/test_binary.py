@@ -11,7 +11,7 @@ import pytest
 from genval import GenvalError
 from genval.core.source import ReadOptions
 from genval.files import open_file
-from genval.files.raw import WORD_TYPES
+from genval.files.readers.raw import WORD_TYPES
 from tests.files.forms import COMPRESSORS, lines, npy, opened, read
 
 RNG = np.random.default_rng(3)

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from genval import GenvalError
-from genval.files import json_text, workbook
+from genval.files.readers import json_text, workbook
 from tests.files.forms import read, xlsx
 
 VALUES = [0.5, 0.25, 0.75, 0.125]

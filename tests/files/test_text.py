@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from genval import GenvalError
-from genval.files import table
+from genval.files.readers import table
 from tests.files.forms import comma, grid, lines, opened, read, savetxt
 
 RNG = np.random.default_rng(7)

@@ -1,7 +1,7 @@
 """Runs made by hand, so that renderers are tested apart from the statistics."""
 
-from genval.core.plots import Layer, Plot
-from genval.core.run import Result, Run, Table
+from genval.results.plots import Layer, Plot
+from genval.results.run import Result, Run, Table
 
 HOSTILE = (
     '=cmd|<script>alert(1)</script><img src=x onerror="y"> [a](b) *c* $\\frac$ '

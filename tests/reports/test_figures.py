@@ -6,8 +6,8 @@ import matplotlib
 import pytest
 from PIL import Image
 
-from genval.core.plots import Layer
 from genval.reports import figures
+from genval.results.plots import Layer
 from tests.reports.examples import HOSTILE, failing_run, scatter
 
 NAN, INF = float("nan"), float("inf")

@@ -12,9 +12,9 @@ import pytest
 from markdown_it import MarkdownIt
 from pypdf import PdfReader
 
-from genval.core.plots import Layer
-from genval.core.run import Result, Run, Table
 from genval.reports import html, junit, outline
+from genval.results.plots import Layer
+from genval.results.run import Result, Run, Table
 from tests.reports.examples import failing_run, hostile_run, scatter
 
 SCRIPT = "<script>alert(1)</script>"

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from genval.core.run import Result, Run
 from genval.reports import outline
 from genval.reports.parts import Figures, Grid
+from genval.results.run import Result, Run
 from tests.reports.examples import failing_run, scatter
 
 

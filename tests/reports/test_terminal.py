@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from genval.core import wording
-from genval.core.run import Result
 from genval.reports import terminal
 from genval.reports.columns import command_lines, grid
+from genval.results import wording
+from genval.results.run import Result
 from tests.reports.examples import failing_run, hostile_run
 
 

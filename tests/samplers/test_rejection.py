@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from genval import GenvalError, samplers
-from genval.laws import as_law
+from genval.distributions import as_law
 from genval.samplers import rejection_base as trials
 
 SQUARE = [(-1, 1), (-1, 1)]

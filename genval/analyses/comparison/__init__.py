@@ -13,9 +13,9 @@ from genval.core import defaults
 from genval.core.atomic import StrPath
 from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
-from genval.core.run import Run
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer, as_count, as_integer
+from genval.results.run import Run
 
 MAX_RUNS = 10_000
 

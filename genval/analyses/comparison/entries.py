@@ -12,9 +12,9 @@ from typing import Any
 
 from genval.core.atomic import StrPath
 from genval.core.errors import GenvalError
-from genval.core.plots import Plot
-from genval.core.run import Run
 from genval.core.spec import as_integer, quoted, spell_integer
+from genval.results.plots import Plot
+from genval.results.run import Run
 
 MAX_TABLE_BYTES = 2**22
 

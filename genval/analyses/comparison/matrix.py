@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from genval.analyses.comparison.entries import Entry, Exact
-from genval.core.plots import EVIDENCE_GROUP, Layer, Plot, coordinates
-from genval.core.run import Run, Table
 from genval.core.spec import spell_integer
-from genval.core.wording import (
+from genval.results.plots import EVIDENCE_GROUP, Layer, Plot, coordinates
+from genval.results.run import Run, Table
+from genval.results.wording import (
     by_family,
     count,
     failed_share,

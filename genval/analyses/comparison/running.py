@@ -14,11 +14,11 @@ from genval.analyses.comparison.matrix import MOST_SHOWN
 from genval.analyses.validation import validate
 from genval.core import cluster, progress
 from genval.core.errors import GenvalError, describe_exception
-from genval.core.run import Run
 from genval.core.source import ReadOptions
 from genval.core.user_code import is_reference
-from genval.core.wording import outcome
 from genval.generators.lcg import Lcg
+from genval.results.run import Run
+from genval.results.wording import outcome
 from genval.samplers import SAMPLERS
 from genval.samplers.base import Sampler
 from genval.samplers.resolve import input_paths, is_file, open_source

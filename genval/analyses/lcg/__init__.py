@@ -9,8 +9,8 @@ from genval.analyses.lcg.subject import subject_of
 from genval.analyses.recurrence.request import checked_criteria, repeated_flags
 from genval.core.errors import GenvalError
 from genval.core.repeat import command_line, flag
-from genval.core.run import Run
 from genval.generators.stepper import Stepper
+from genval.results.run import Run
 from genval.theory.factoring import FACTOR_SECONDS, FactorHints, Factorizer
 from genval.theory.lcg.spectral import DEFAULT_DIMS
 

@@ -7,9 +7,9 @@ from genval.analyses.lcg.plots import lattice_plots, tie_plot
 from genval.analyses.recurrence.families import account_of, judge
 from genval.analyses.recurrence.report import add_better_call, add_better_lag, add_factoring, report
 from genval.core.errors import GenvalError
-from genval.core.run import Run
 from genval.generators.lcg import Congruential, DoubleLcg
 from genval.generators.stepper import Stepper
+from genval.results.run import Run
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.judgement import Criteria

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from genval.core.arrays import Floats
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.orbit import ResidueClass, covering_classes, plane_count
 from genval.theory.lcg.recurrence import Recurrence

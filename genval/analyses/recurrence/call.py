@@ -7,11 +7,11 @@ from genval.analyses.lcg.describe import examine
 from genval.analyses.recurrence.request import checked_criteria, repeated_flags
 from genval.core.errors import GenvalError
 from genval.core.repeat import command_line
-from genval.core.run import Run
 from genval.core.spec import Call, as_integer, looks_like_call, parse_call, quoted
 from genval.generators.catalogue import canonical
 from genval.generators.lcg import Congruential
 from genval.generators.recurrences import build, is_named
+from genval.results.run import Run
 from genval.theory.factoring import FACTOR_SECONDS, FactorHints, Factorizer
 from genval.theory.lcg.spectral import DEFAULT_DIMS
 

@@ -1,7 +1,7 @@
 """The figure of a lattice's merit."""
 
-from genval.core.plots import Layer, Mark, Plot, Role, coordinates
 from genval.generators.catalogue import CATALOGUE
+from genval.results.plots import Layer, Mark, Plot, Role, coordinates
 from genval.theory.lcg.recurrence import Recurrence
 from genval.theory.lcg.spectral import DEFAULT_DIMS, spectral_test
 

@@ -10,10 +10,10 @@ from genval.analyses.recurrence import streams, wording
 from genval.analyses.recurrence.account import Account
 from genval.analyses.recurrence.families import account_of, judge
 from genval.analyses.recurrence.plots import merit_plot
-from genval.core.run import Run
 from genval.core.spec import parse_call, spell_integer
 from genval.generators.recurrences import build
 from genval.generators.stepper import Stepper
+from genval.results.run import Run
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.judgement import Criteria, Judgement
 

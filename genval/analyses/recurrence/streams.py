@@ -4,9 +4,9 @@ from typing import Any
 
 from genval.analyses.recurrence import wording
 from genval.analyses.recurrence.wording import amount
-from genval.core.plots import Layer, Plot, Role, coordinates
-from genval.core.run import Run, Table
 from genval.core.spec import spell_integer
+from genval.results.plots import Layer, Plot, Role, coordinates
+from genval.results.run import Run, Table
 from genval.theory.lcg.streams import Group, Streams
 
 LONGEST_RELATION = 80  # characters: a longer one says nothing to a reader

@@ -3,8 +3,8 @@
 import math
 
 from genval.analyses.recurrence.account import Account
-from genval.core.run import Table
 from genval.core.spec import spell_integer
+from genval.results.run import Table
 from genval.theory.lcg.arithmetic import Arithmetic
 from genval.theory.lcg.conditions import Condition
 from genval.theory.lcg.judgement import Judgement

@@ -15,10 +15,10 @@ from genval.analyses.resimulation.trace import trace_compound, trace_method
 from genval.core import defaults
 from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
-from genval.core.run import Run
 from genval.core.source import Source
 from genval.core.spec import Integer, as_integer, looks_like_call, parse_call
-from genval.core.wording import count
+from genval.results.run import Run
+from genval.results.wording import count
 from genval.samplers.resimulation.compound import CompoundPoisson, compound_poisson
 from genval.samplers.resimulation.steps import rows_of
 from genval.samplers.resimulation.supply import Supply

@@ -21,8 +21,8 @@ from genval.batteries.resimulation.rows import Rows
 from genval.core import defaults
 from genval.core.arrays import Counts, Numbers
 from genval.core.errors import GenvalError
-from genval.core.run import Result, Run
-from genval.core.verdict import failures
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
 from genval.samplers.resimulation.compound import GUARD, CompoundPoisson
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.compound import period_bounds

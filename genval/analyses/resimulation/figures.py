@@ -7,8 +7,8 @@ import numpy as np
 from genval.analyses.resimulation.audit import Audit
 from genval.batteries.resimulation.rows import Rows
 from genval.core.arrays import Floats
-from genval.core.bands import qq_band
-from genval.core.plots import Layer, Mark, Plot, Role, coordinates
+from genval.results.bands import qq_band
+from genval.results.plots import Layer, Mark, Plot, Role, coordinates
 from genval.theory.resimulation.distances import Depth
 
 MAX_POINTS = 300

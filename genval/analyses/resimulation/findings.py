@@ -11,7 +11,7 @@ from genval.analyses.resimulation.wording import (
     outcome_noun,
     values_left,
 )
-from genval.core.wording import count
+from genval.results.wording import count
 from genval.samplers.resimulation.sampler import spelled_laws
 
 NOTABLE_ERROR = 1e-3

@@ -20,7 +20,7 @@ from genval.analyses.resimulation.sample import (
     testable,
 )
 from genval.core.arrays import Numbers
-from genval.core.run import Run
+from genval.results.run import Run
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.distances import Depth, measure
 from genval.theory.resimulation.machine import Machine

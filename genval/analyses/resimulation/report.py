@@ -7,9 +7,9 @@ from genval.analyses.resimulation.audit import Audit, Request
 from genval.analyses.resimulation.sample import Sample
 from genval.analyses.resimulation.subject import AuditRows
 from genval.batteries.resimulation.positions import dependence
-from genval.core.plots import Plot
-from genval.core.run import Result, Run
-from genval.core.verdict import failures
+from genval.results.plots import Plot
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
 
 LISTED_OUTCOMES = 100
 

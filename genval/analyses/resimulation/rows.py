@@ -9,7 +9,7 @@ from genval.batteries.resimulation.rows import Rows
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
-from genval.files.labels import as_number, as_reals
+from genval.files.readers.labels import as_number, as_reals
 from genval.mapping.validity import Validity
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.machine import Machine

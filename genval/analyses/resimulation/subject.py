@@ -7,9 +7,9 @@ from typing import Any
 from genval.batteries.base import VALIDITY
 from genval.batteries.plan import audit_battery
 from genval.batteries.resimulation.rows import Rows
-from genval.batteries.runner import Findings, Settings, run_battery
-from genval.batteries.subject import Subject
-from genval.core.run import Result
+from genval.results.run import Result
+from genval.runner.battery import Findings, Settings, run_battery
+from genval.runner.subject import Subject
 
 
 @dataclass

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from genval.analyses.resimulation.audit import Audit
 from genval.analyses.resimulation.wording import WHOLE_RUN_RISK, ceiling, figure
-from genval.core.run import Table
+from genval.results.run import Table
 from genval.theory.resimulation.distances import Depth
 
 SIMULATIONS = (10**3, 10**6, 10**9, 10**12)

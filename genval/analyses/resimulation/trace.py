@@ -8,8 +8,8 @@ import numpy as np
 from genval.analyses.resimulation.wording import law_name
 from genval.core.arrays import Floats
 from genval.core.errors import GenvalError
-from genval.core.run import Run, Table
-from genval.core.wording import count
+from genval.results.run import Run, Table
+from genval.results.wording import count
 from genval.samplers.resimulation import compound
 from genval.theory.resimulation.distances import TOLERANCE, measure, safe_depth
 from genval.theory.resimulation.machine import Machine

@@ -5,10 +5,10 @@ from typing import Any
 
 from genval.analyses.resimulation.audit import Audit
 from genval.analyses.resimulation.sample import Sample
-from genval.core.run import Result, Run
 from genval.core.spec import spell_integer
-from genval.core.verdict import failures
-from genval.core.wording import count
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
+from genval.results.wording import count
 from genval.theory.resimulation.distances import MAX_DEPTH, Depth
 from genval.theory.resimulation.machine import Machine
 from genval.theory.resimulation.surprise import least_distance

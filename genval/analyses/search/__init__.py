@@ -14,8 +14,8 @@ from genval.analyses.search.report import search_run
 from genval.core import defaults, progress
 from genval.core.atomic import StrPath, check_writable
 from genval.core.errors import GenvalError
-from genval.core.run import Run
 from genval.core.spec import Integer
+from genval.results.run import Run
 from genval.theory.factoring import FACTOR_SECONDS, FactorHints, Factorizer
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.judgement import Criteria

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from genval.analyses.recurrence.plots import merit_plot
 from genval.analyses.search.job import Job, State
 from genval.core.repeat import command_line
-from genval.core.run import Run, Table
 from genval.core.spec import spell_integer
+from genval.results.run import Run, Table
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.search.scan import Entry
 

@@ -11,12 +11,12 @@ from genval.analyses.sweeps.point import Job, Judged
 from genval.analyses.sweeps.report import edges, sweep_run
 from genval.analyses.sweeps.workers import Runner, open_runner
 from genval.batteries.plan import Names
-from genval.batteries.runner import Settings
 from genval.core import defaults, progress
 from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
-from genval.core.run import Run
 from genval.core.spec import Integer, as_integer, as_real
+from genval.results.run import Run
+from genval.runner.battery import Settings
 
 BATTERY = "quick"
 MOST_DRAWS = 2**26  # a point's draws are held in memory

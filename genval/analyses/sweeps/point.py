@@ -12,12 +12,12 @@ from genval.analyses.sweeps.family import SamplerFamily
 from genval.analyses.validation import validate
 from genval.core import defaults
 from genval.core.arrays import Numbers, join
+from genval.core.deadline import Overdue, time_limit
 from genval.core.errors import GenvalError, describe_exception
-from genval.core.plots import Plot
-from genval.core.run import Verdict
 from genval.core.user_code import seeded_globals
-from genval.core.wording import count
-from genval.samplers.deadline import Overdue, time_limit
+from genval.results.plots import Plot
+from genval.results.run import Verdict
+from genval.results.wording import count
 from genval.samplers.resolve import open_source
 
 DEFAULT_COUNT = 2**17  # enough to see a variance that is 4% off, at a sweep's share of alpha

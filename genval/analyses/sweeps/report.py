@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from genval.analyses.sweeps.axes import Axis, spell, spell_point
 from genval.analyses.sweeps.point import Job, Judged
-from genval.batteries.runner import Settings
-from genval.core import wording
-from genval.core.plots import EVIDENCE_GROUP, Layer, Plot, Role, Scale
-from genval.core.run import EXACT_KEYS, Run, Table, Verdict
-from genval.core.wording import count
+from genval.results import wording
+from genval.results.plots import EVIDENCE_GROUP, Layer, Plot, Role, Scale
+from genval.results.run import EXACT_KEYS, Run, Table, Verdict
+from genval.results.wording import count
+from genval.runner.battery import Settings
 
 CERTAIN = 1e-20  # below this, a failure is plain enough to stand for its range
 MOST_RANGES_TOLD = 3

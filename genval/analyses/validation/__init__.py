@@ -9,11 +9,11 @@ from genval.analyses.validation.opening import open_subject
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import Lags, tuned
 from genval.batteries.plan import Names
-from genval.batteries.runner import Settings, run_battery
 from genval.core import defaults
-from genval.core.run import Run
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer
+from genval.results.run import Run
+from genval.runner.battery import Settings, run_battery
 
 
 def validate(

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from genval.batteries.base import Family
-from genval.batteries.causes import order
-from genval.batteries.causes.diagnosis import diagnose, is_visible
-from genval.batteries.causes.sample import Cause, Sample, sample_of
-from genval.batteries.session import Reading
 from genval.core import defaults
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
-from genval.core.run import Result
-from genval.laws.base import Law, as_floats
-from genval.laws.tables import EqualIntegers
+from genval.diagnosis import order
+from genval.diagnosis.diagnosis import diagnose, is_visible
+from genval.diagnosis.sample import Cause, Sample, sample_of
+from genval.distributions.base import Law, as_floats
+from genval.distributions.tables import EqualIntegers
 from genval.mapping.base import DrawMapping
-from genval.mapping.law_vectors import VectorMapping
+from genval.mapping.margins import VectorMapping
 from genval.mapping.uniform_integers import IntegerMapping
 from genval.mapping.uniform_reals import UnitMapping
+from genval.results.run import Result
+from genval.runner.session import Reading
 
 MOST_MARGINS = 256
 FINE_LEVELS = 2**22  # reals on a coarser grid are read as mapped, since their rounding would show

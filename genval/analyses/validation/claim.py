@@ -7,12 +7,12 @@ from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
-from genval.mapping.law_vectors import VectorMapping
-from genval.mapping.precision import checked_format
+from genval.mapping.margins import VectorMapping
+from genval.mapping.resolution.precision import checked_format
 from genval.mapping.uniform import uniform_mapping
 
 if TYPE_CHECKING:
-    from genval.laws import Law
+    from genval.distributions import Law
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Claim:
         """One law, or one for each margin. Called before any reading, to refuse a misspelt one."""
         law = self.stream.law if self.dist is None else self.dist
         if law is not None:
-            from genval.laws import as_laws
+            from genval.distributions import as_laws
 
             self.dist = as_laws(law)
         return self.dist
@@ -55,7 +55,7 @@ class Claim:
             raise GenvalError(f"{self.stream.name} gives integers: leave out --precision")
         if law is None:
             return uniform_mapping(head, levels, bits, span, self._stored)
-        from genval.mapping.law import is_standard_uniform, law_mapping
+        from genval.mapping.cdf.transform import is_standard_uniform, law_mapping
 
         if (levels, bits, span) != (None, None, None) and is_standard_uniform(law):
             return uniform_mapping(head, levels, bits, span, self._stored)

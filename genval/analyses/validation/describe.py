@@ -5,9 +5,9 @@ from dataclasses import asdict
 from genval.analyses.validation import reach, wording
 from genval.analyses.validation.resolution import effective_bits, resolution_findings
 from genval.analyses.validation.values import SourceSubject
-from genval.batteries.runner import Findings, Settings
 from genval.core.repeat import repeat_command
-from genval.core.run import Run
+from genval.results.run import Run
+from genval.runner.battery import Findings, Settings
 
 
 def describe(subject: SourceSubject, found: Findings, settings: Settings) -> Run:

@@ -2,7 +2,7 @@
 
 from genval.batteries.base import Family
 from genval.core import defaults
-from genval.core.run import Result
+from genval.results.run import Result
 
 # A smaller rule serves too few values. One this size is harmless only after a full-length run:
 # xorshift128 passes a million values and fails sixteen million.

@@ -12,19 +12,19 @@ from genval.analyses.validation.values import Values
 from genval.batteries.base import MARGIN, STREAM
 from genval.batteries.nist.base import NIST, Bits, Sequences, tally_key
 from genval.batteries.nist.tally import Tally
-from genval.batteries.runner import Settings
-from genval.batteries.session import Reading
-from genval.batteries.subject import Stream
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Resolution
 from genval.core.errors import GenvalError
-from genval.core.run import Result, Run
 from genval.core.source import Source
-from genval.files.dumps import PackedBits
-from genval.files.raw import RawWords
+from genval.files.readers.dumps import PackedBits
+from genval.files.readers.raw import RawWords
 from genval.mapping.base import DrawMapping
-from genval.mapping.law_vectors import Flattened
+from genval.mapping.margins import Flattened
 from genval.mapping.validity import Validity
+from genval.results.run import Result, Run
+from genval.runner.battery import Settings
+from genval.runner.session import Reading
+from genval.runner.subject import Stream
 
 LENGTH, SEQUENCES = 10**6, 100  # the defaults
 SHORTEST, LONGEST = 100, 10**8

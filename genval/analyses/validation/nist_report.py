@@ -7,9 +7,9 @@ from scipy import special
 
 from genval.analyses.validation.reach import fully_read_by
 from genval.batteries.nist.tally import BINS, LEVEL, MOST_KEPT, UNIFORMITY_LEVEL, Tally
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Run, Table
-from genval.core.verdict import Family, failures
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Run, Table
+from genval.results.verdict import Family, failures
 
 LEAST_FOR_UNIFORMITY = 55  # sequences, by section 4.2.2
 CAVEATS = [

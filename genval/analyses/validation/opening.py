@@ -10,9 +10,9 @@ from genval.analyses.validation.seeds import AcrossSeeds
 from genval.analyses.validation.tables import table_subject
 from genval.analyses.validation.tuning import uses
 from genval.analyses.validation.values import SourceSubject, Values
-from genval.batteries.runner import Settings
 from genval.core.errors import GenvalError
 from genval.core.source import Source
+from genval.runner.battery import Settings
 from genval.samplers.joint_claims import joint_claim
 
 
@@ -66,7 +66,7 @@ def _with_transform(request: Request) -> tuple[Any, Any]:
 
 def check_claim(dist: Any) -> None:
     """Refuse a claim that names no distribution, without testing anything."""
-    from genval.laws import as_laws
+    from genval.distributions import as_laws
 
     if not claim_about_rows(dist) and not joint_claim(dist):
         as_laws(dist)

@@ -14,20 +14,20 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import SourceSubject
 from genval.batteries.base import POINTS
 from genval.batteries.points.two_sample import PointBlock
-from genval.batteries.runner import Settings
-from genval.batteries.session import Reading
-from genval.batteries.subject import Stream
 from genval.core import defaults
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Block, Resolution
 from genval.core.errors import GenvalError
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Run
 from genval.core.source import Source, to_uniforms
-from genval.core.verdict import failures
 from genval.mapping.base import DrawMapping
 from genval.mapping.noise import Noise
-from genval.mapping.precision import infer_precision
+from genval.mapping.resolution.precision import infer_precision
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Run
+from genval.results.verdict import failures
+from genval.runner.battery import Settings
+from genval.runner.session import Reading
+from genval.runner.subject import Stream
 from genval.samplers.base import Sampler
 from genval.samplers.functions import spell_point
 from genval.samplers.rejection_base import Rejection

@@ -9,10 +9,10 @@ import numpy as np
 
 from genval.batteries.fit.claims import value_text
 from genval.core.errors import GenvalError
-from genval.core.run import Result
-from genval.core.wording import count
-from genval.laws.base import Law
+from genval.distributions.base import Law
 from genval.mapping.base import DrawMapping
+from genval.results.run import Result
+from genval.results.wording import count
 
 # An outcome expected n times is missed with probability exp(-n). `cut-tails` looks three ways.
 LOOKS = 3

@@ -6,7 +6,7 @@ from typing import Any
 from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer, as_count, as_integer, quoted, spell_integer
-from genval.mapping.precision import checked_format
+from genval.mapping.resolution.precision import checked_format
 
 
 @dataclass

@@ -1,8 +1,8 @@
 """What a run says of the resolution that was measured."""
 
 from genval.core.block import Measure
-from genval.core.run import Result
 from genval.mapping.base import DrawMapping
+from genval.results.run import Result
 
 _SAYING_IT = ("value-grid", "distinct-values")
 

@@ -11,11 +11,11 @@ from genval.batteries.base import Family
 from genval.core import defaults, progress
 from genval.core.arrays import Numbers, join
 from genval.core.errors import GenvalError
-from genval.core.run import Result
 from genval.core.source import Source
 from genval.core.spec import as_integer
 from genval.core.user_code import guarded, is_reference, load_object
 from genval.generators.adapters import ArraySource, FunctionSource, adapt
+from genval.results.run import Result
 from genval.samplers.base import Sampler
 from genval.samplers.resolve import is_file, open_source
 

@@ -16,15 +16,15 @@ from genval.analyses.validation.seeded_streams import LEAST_LENGTH, SeededStream
 from genval.analyses.validation.values import Values
 from genval.batteries.base import Family
 from genval.batteries.methods.seeding import SeedGrid
-from genval.batteries.runner import Settings, run_battery
-from genval.batteries.session import Reading
-from genval.batteries.subject import Stream
 from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Result, Run
-from genval.core.verdict import failures
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
+from genval.runner.battery import Settings, run_battery
+from genval.runner.session import Reading
+from genval.runner.subject import Stream
 
 FIRST = "first: "  # marks the rows of the battery on first outputs
 STEPPED = 2**16  # values examined for steps

@@ -7,9 +7,9 @@ from typing import Any
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import uses
 from genval.analyses.validation.values import SourceSubject
-from genval.batteries.runner import Settings
 from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions
+from genval.runner.battery import Settings
 from genval.samplers.joint_claims import joint_claim
 from genval.samplers.resolve import is_file, open_source
 

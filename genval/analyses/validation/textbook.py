@@ -11,25 +11,25 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import uses
 from genval.analyses.validation.values import Values
 from genval.batteries.base import MARGIN, STREAM, VECTORS
-from genval.batteries.runner import Settings
-from genval.batteries.session import Reading
-from genval.batteries.subject import Stream
 from genval.batteries.textbook.sample import TEXTBOOK, Sample
 from genval.core import defaults
 from genval.core.arrays import Numbers
-from genval.core.bands import band_layer, qq_band
 from genval.core.block import Block
 from genval.core.errors import GenvalError
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Result, Run
 from genval.core.source import Source, to_uniforms
-from genval.core.verdict import failures
+from genval.distributions import as_law
+from genval.distributions.tables import EqualIntegers
 from genval.files.base import FileSource
-from genval.laws import as_law
-from genval.laws.tables import EqualIntegers
 from genval.mapping.base import DrawMapping
 from genval.mapping.uniform import DEMAND_LAW
 from genval.mapping.uniform_integers import IntegerMapping
+from genval.results.bands import band_layer, qq_band
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
+from genval.runner.battery import Settings
+from genval.runner.session import Reading
+from genval.runner.subject import Stream
 
 LEAST, COUNT = 5, 10_000  # values: the fewest that are tested, and the default from a generator
 # Integers are tested as X / m if they have more values than this: a generator's, and any others.

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from genval.batteries.runner import Settings
 from genval.core.errors import GenvalError
 from genval.core.spec import Integer, as_integer
+from genval.runner.battery import Settings
 
 Lags = Integer | Iterable[Integer]
 

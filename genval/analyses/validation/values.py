@@ -7,15 +7,15 @@ from genval.analyses.validation.claim import Claim
 from genval.analyses.validation.objects.hint import with_hint
 from genval.analyses.validation.request import Request
 from genval.batteries.base import MARGIN, STREAM, VECTORS
-from genval.batteries.runner import Settings
-from genval.batteries.session import FIRST_READ, Reading
-from genval.batteries.subject import Stream, Subject
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
-from genval.core.run import Run
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
-from genval.mapping.law_vectors import Flattened
+from genval.mapping.margins import Flattened
+from genval.results.run import Run
+from genval.runner.battery import Settings
+from genval.runner.session import FIRST_READ, Reading
+from genval.runner.subject import Stream, Subject
 
 
 class SourceSubject(Subject):

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from genval.analyses.validation import linear, reach
 from genval.batteries.base import Family
-from genval.batteries.runner import Findings, Settings
-from genval.batteries.session import Reading
 from genval.core import defaults
-from genval.core.run import Result
-from genval.core.verdict import failures
-from genval.core.wording import count
+from genval.results.run import Result
+from genval.results.verdict import failures
+from genval.results.wording import count
+from genval.runner.battery import Findings, Settings
+from genval.runner.session import Reading
 
 if TYPE_CHECKING:
     from genval.analyses.validation.cause import Headline

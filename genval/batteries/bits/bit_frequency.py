@@ -9,7 +9,7 @@ from genval.batteries.views import require_digits
 from genval.core.arrays import Counts, Words
 from genval.core.block import Block
 from genval.core.jit import kernel
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 
 @register_test("bit-frequency", Family.BITS)

@@ -11,7 +11,7 @@ from genval.batteries.registry import register_test
 from genval.batteries.views import one_bit
 from genval.core.arrays import Floats
 from genval.core.block import Block
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 _PLOTTED = 1000
 

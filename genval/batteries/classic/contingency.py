@@ -10,7 +10,7 @@ from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Floats
 from genval.core.block import Block
 from genval.core.jit import kernel
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 
 @register_test("contingency", Family.INDEPENDENCE)

@@ -14,7 +14,7 @@ from genval.batteries.pvalues import least_of, with_upper
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats
 from genval.core.block import Block
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 # How much heavier than chi-square the tail of Ljung and Box's Q is taken to be.
 # `benchmarks/classic_tails.py` prints the least value that holds in its simulations.

@@ -9,7 +9,7 @@ from genval.batteries.grid import TupleCounts, grid_size
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts
 from genval.core.block import Block
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 MAX_BARS = 256
 BROAD_CELLS = 64

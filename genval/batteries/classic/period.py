@@ -17,7 +17,7 @@ from genval.batteries.registry import register_test
 from genval.core.arrays import Words
 from genval.core.block import Block
 from genval.core.jit import kernel
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 ANCHORS = 2**18
 OPENING = 256  # the first values, kept for a repeat that is shorter than a stride

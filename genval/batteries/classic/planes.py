@@ -13,7 +13,7 @@ import numpy as np
 
 from genval.batteries.evidence import counts_plot
 from genval.core.arrays import Counts, Floats
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 PEAKS = 12
 SHARP = 0.9  # the strength of a wave whose points are said to lie on planes

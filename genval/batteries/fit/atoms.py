@@ -21,8 +21,8 @@ from genval.core.arrays import Floats
 from genval.core.block import Block
 
 if TYPE_CHECKING:
-    from genval.laws.base import Law
-    from genval.mapping.law import LawMapping
+    from genval.distributions.base import Law
+    from genval.mapping.cdf.transform import LawMapping
 
 MOST_CELLS = 1024
 LEAST_EXPECTED = 10

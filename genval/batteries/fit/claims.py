@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from genval.batteries.base import Irrelevant, Outcome, Setup
 from genval.core.arrays import Numbers
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 if TYPE_CHECKING:
-    from genval.mapping.law import LawMapping
-    from genval.mapping.law_plots import Picture
+    from genval.batteries.fit.plots import Picture
+    from genval.mapping.cdf.transform import LawMapping
 
 CERTAIN = 1e-15
 PICTURED = 2**20
@@ -29,7 +29,7 @@ def pictured(
     """Evidence that is drawn from these draws only if it is asked for."""
 
     def make() -> Plot:
-        from genval.mapping.law_plots import Picture
+        from genval.batteries.fit.plots import Picture
 
         return draw(Picture(claim, draws))
 

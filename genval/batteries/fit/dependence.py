@@ -12,7 +12,7 @@ from genval.batteries.pvalues import binomial_two_sided, least_of, normal_two_si
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats, Words
 from genval.core.block import Block
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 CLUSTER_DEPTHS = (5, 8, 11, 14)
 CLUSTER_REACHES = (1, 8, 64)

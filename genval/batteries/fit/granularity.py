@@ -11,11 +11,11 @@ from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats
 from genval.core.block import Block
-from genval.core.plots import Layer, Plot, coordinates
 from genval.core.spec import spell_integer
-from genval.mapping.grids import SAMPLE
-from genval.mapping.measures import ENOUGH_BITS, ENOUGH_LEVELS
-from genval.mapping.repeats import SLACK, UNEXPLAINED, Repeats
+from genval.mapping.resolution.grids import SAMPLE
+from genval.mapping.resolution.measures import ENOUGH_BITS, ENOUGH_LEVELS
+from genval.mapping.resolution.repeats import SLACK, UNEXPLAINED, Repeats
+from genval.results.plots import Layer, Plot, coordinates
 
 UNIFORM_GRAIN = 2.0**-50
 GRID_VALUES = 4096

@@ -9,15 +9,15 @@ from typing import Literal, get_args
 import numpy as np
 
 from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup
-from genval.batteries.causes.misfit import Misfit
+from genval.batteries.deviance import Misfit
 from genval.batteries.evidence import counts_plot
 from genval.batteries.notes import Note
 from genval.batteries.pvalues import binomial_upper, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Block
-from genval.core.plots import Plot
 from genval.core.spec import spell_integer
+from genval.results.plots import Plot
 
 # The numbers of values that the word behind an integer commonly has.
 WORD_SIZES = sorted({2**bits for bits in range(2, 65)} | {2**15 - 1, 2**31 - 1, 2**32 - 1})

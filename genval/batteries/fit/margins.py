@@ -20,7 +20,7 @@ from genval.batteries.pvalues import least_of, normal_two_sided
 from genval.batteries.registry import Definition, register_test
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Block
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 LEAST_VECTORS = 100
 MOST_TABLES = 128

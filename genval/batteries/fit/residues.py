@@ -14,7 +14,7 @@ from genval.batteries.pvalues import binomial_two_sided, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.core.block import Block
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 MODULI = (2, 3, 4, 5, 7, 10, 16)
 PERIOD = math.lcm(*MODULI)

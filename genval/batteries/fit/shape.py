@@ -20,7 +20,7 @@ from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.arrays import Floats, Numbers
 from genval.core.block import Block
 from genval.core.errors import GenvalError
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 CELL_BITS = 11
 DEGREES = 4
@@ -60,7 +60,7 @@ class Shape:
 
     def _fault(self, totals: Floats, draws: Numbers) -> str:
         """The scores are bounded, so a gross fault drives them all: ask the draws themselves."""
-        from genval.batteries.causes import departures, diagnosis, sample
+        from genval.diagnosis import departures, diagnosis, sample
 
         with np.errstate(all="ignore"), suppress(GenvalError):
             seen = sample.sample_of(draws, self.claim.law, self.claim.cells)

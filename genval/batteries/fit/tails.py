@@ -20,7 +20,7 @@ from genval.batteries.pvalues import binomial_lower, binomial_two_sided, least_o
 from genval.batteries.registry import register_test
 from genval.core.arrays import Numbers
 from genval.core.block import Block
-from genval.core.plots import Plot
+from genval.results.plots import Plot
 
 LEAST_CHANCE = 1e-15  # a tail taken as 1 - F(x) resolves no less
 TAIL_DEPTHS = range(4, 25, 2)  # tails of probability 2^-4, 2^-6, ...

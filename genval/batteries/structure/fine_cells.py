@@ -14,10 +14,10 @@ from genval.batteries.notes import Note
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Words
-from genval.core.bands import COVERAGE, band_layer
 from genval.core.block import Block
 from genval.core.jit import kernel
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.bands import COVERAGE, band_layer
+from genval.results.plots import Layer, Plot, coordinates
 
 CELL_BITS = (10, 14, 18)
 LEAST_BITS = 12  # in a coarser source these cells would hold only noise

@@ -19,7 +19,7 @@ from genval.batteries.registry import register_test
 from genval.batteries.views import NARROW, Packer, one_of
 from genval.core.arrays import Words
 from genval.core.block import Block
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 TRAINING = 4096
 CONFIRMING = 8192

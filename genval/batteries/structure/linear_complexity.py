@@ -9,7 +9,7 @@ from genval.batteries.views import one_bit
 from genval.core.arrays import Words
 from genval.core.block import Block
 from genval.core.jit import kernel, popcount
-from genval.core.plots import Layer, Plot, coordinates
+from genval.results.plots import Layer, Plot, coordinates
 
 
 @register_test("linear-complexity", Family.STRUCTURE)

@@ -19,8 +19,8 @@ from genval.batteries.textbook.sample import (
     figure,
 )
 from genval.core.arrays import Counts, Floats
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Table
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Table
 
 BINS = 10
 MOST_VALUES = 30  # a discrete distribution with no more than these gets a bin for each

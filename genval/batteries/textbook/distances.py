@@ -11,8 +11,8 @@ from genval.batteries.classic.empirical_cdf import anderson_darling_tails
 from genval.batteries.registry import record_test
 from genval.batteries.textbook.sample import TEXTBOOK, Sample, Working, figure
 from genval.core.arrays import Floats
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Table
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Table
 
 LISTED = 30  # up to this many values, the table has a row for each
 EXACT_CRITICAL = (

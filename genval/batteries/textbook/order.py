@@ -12,8 +12,8 @@ from genval.batteries.pvalues import two_sided
 from genval.batteries.registry import record_test
 from genval.batteries.textbook.sample import LEAST_FOR_NORMAL, TEXTBOOK, Sample, Working, figure
 from genval.core.arrays import Floats, Numbers
-from genval.core.plots import Layer, Plot, coordinates
-from genval.core.run import Table
+from genval.results.plots import Layer, Plot, coordinates
+from genval.results.run import Table
 
 LAGS, MOST_LAGS = 10, 1000
 

@@ -14,9 +14,9 @@ import numpy as np
 from genval.batteries.base import Outcome, Skip
 from genval.core.arrays import Counts, Floats
 from genval.core.block import Block
-from genval.core.plots import Plot
-from genval.core.run import Table
-from genval.laws.base import Law, spell_number
+from genval.distributions.base import Law, spell_number
+from genval.results.plots import Plot
+from genval.results.run import Table
 
 TEXTBOOK = "textbook"  # the record that these tests apply to
 LEAST_EXPECTED = 5  # in each cell of a chi-square test

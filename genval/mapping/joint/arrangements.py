@@ -12,7 +12,7 @@ import numpy as np
 from genval.core.arrays import Counts, Numbers, Words
 from genval.core.errors import GenvalError
 from genval.core.jit import kernel
-from genval.laws.joint import Joint
+from genval.distributions.joint import Joint
 from genval.mapping.joint.base import Coder
 from genval.mapping.joint.labels import labels_of, spell_label
 

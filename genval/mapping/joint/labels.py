@@ -5,7 +5,7 @@ import numpy as np
 from genval.core.arrays import Counts, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
-from genval.laws.base import spell_number
+from genval.distributions.base import spell_number
 
 MOST_LISTED = 2**22
 

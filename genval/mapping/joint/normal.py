@@ -13,9 +13,9 @@ from scipy import linalg, special
 
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
-from genval.laws.joint import Joint
+from genval.distributions.joint import Joint
 from genval.mapping.joint.vectors import FINEST_STEP, Vectors, recorded_cells, step_at
-from genval.mapping.precision import Binary
+from genval.mapping.resolution.precision import Binary
 
 SMOOTHING = 1.25  # in steps of the grid; what is left of the grid is then under 1 part in 1,000
 LEAST_DEVIATION = 0.75  # likewise in steps

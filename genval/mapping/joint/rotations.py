@@ -10,10 +10,10 @@ import numpy as np
 from scipy import special
 
 from genval.core.arrays import Floats, Numbers
-from genval.laws.joint import Joint
+from genval.distributions.joint import Joint
 from genval.mapping.joint.normal import too_coarse
 from genval.mapping.joint.vectors import FINEST_STEP, Vectors, step_at
-from genval.mapping.precision import Binary
+from genval.mapping.resolution.precision import Binary
 
 SMOOTHING = 2  # in steps of the grid
 COARSEST = 0.02

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from genval.core.arrays import Floats, Numbers
-from genval.laws.base import spell_number
-from genval.laws.joint import Joint
+from genval.distributions.base import spell_number
+from genval.distributions.joint import Joint
 from genval.mapping.joint.normal import too_coarse
 from genval.mapping.joint.vectors import FINEST_STEP, Vectors, recorded_cells, step_at
-from genval.mapping.precision import Binary
+from genval.mapping.resolution.precision import Binary
 
 SUM_SLACK = 1e-5
 NEGLIGIBLE = 1e-4  # a cell this narrow, against a share's spread, needs no Metropolis steps

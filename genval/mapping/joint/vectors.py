@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from genval.core.arrays import Floats, Numbers, Words
-from genval.laws.joint import Joint
+from genval.distributions.joint import Joint
 from genval.mapping.joint.base import Coder
-from genval.mapping.precision import Binary, Precision, infer_precision
+from genval.mapping.resolution.precision import Binary, Precision, infer_precision
 
 KEPT_CELLS = 2**22
 # The bits of each uniform that are tested. A correct sampler may be built on 32-bit or 24-bit

@@ -17,7 +17,7 @@ from genval.core.errors import GenvalError
 from genval.core.jit import kernel
 from genval.core.source import LARGEST_UNIFORM
 from genval.core.spec import as_real
-from genval.laws import Law, discrete
+from genval.distributions import Law, discrete
 from genval.samplers.base import UNIFORMS_AT_ONCE, affordable_count
 from genval.samplers.resimulation.base import Recycler
 from genval.theory.resimulation.partition import exact_number, lowest_terms, partition

@@ -10,8 +10,8 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import Call, as_real, looks_like_call, parse_value
-from genval.laws import Law, as_law, discrete
-from genval.laws.base import as_floats, spell_number
+from genval.distributions import Law, as_law, discrete
+from genval.distributions.base import as_floats, spell_number
 from genval.theory.resimulation.partition import (
     MAX_OUTCOMES,
     Partition,

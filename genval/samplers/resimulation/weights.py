@@ -9,7 +9,7 @@ import numpy as np
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
 from genval.core.user_code import is_reference, load_object
-from genval.files.labels import read_rows, read_text
+from genval.files.readers.labels import read_rows, read_text
 from genval.theory.resimulation.partition import MAX_WEIGHTS, listed
 from genval.theory.resimulation.tree import Tree, as_tree
 

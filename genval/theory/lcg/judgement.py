@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from genval.core.run import Verdict
+from genval.results.run import Verdict
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.lattice import Component, lattice_test
 from genval.theory.lcg.orbit import count_planes

@@ -11,8 +11,8 @@ import pytest
 
 from genval.batteries.base import Setup
 from genval.batteries.plan import load_battery
-from genval.batteries.trial import Trial
 from genval.core.errors import GenvalError
+from genval.runner.trial import Trial
 from tests.batteries.classic.helpers import RESOLUTIONS
 from tests.support import assert_valid, block_of, outcomes, sound_block
 

@@ -8,7 +8,7 @@ import genval
 from benchmarks.law_calibration import FIT
 from genval.batteries.base import Setup
 from genval.batteries.registry import find_test
-from genval.mapping.law import law_mapping
+from genval.mapping.cdf.transform import law_mapping
 
 
 def fit_run(draws, law, **options):

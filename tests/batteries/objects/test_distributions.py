@@ -11,7 +11,7 @@ from benchmarks import object_cases as cases
 from genval.analyses.validation.objects.causes import _swap_tables
 from genval.batteries.objects import shuffles, subsets, vectors
 from genval.batteries.objects.repeats import repeated_rows
-from genval.laws.joint import as_joint
+from genval.distributions.joint import as_joint
 from genval.mapping.joint.arrangements import Arrangements
 
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks import object_cases as cases
 from genval import GenvalError
-from genval.laws.joint import as_joint
+from genval.distributions.joint import as_joint
 from genval.mapping.joint.arrangements import Arrangements, earlier_smaller
 from genval.mapping.joint.normal import Normal
 from genval.mapping.joint.rotations import Directions

@@ -29,7 +29,7 @@ from genval.analyses.resimulation.sample import (
 )
 from genval.batteries.resimulation.rows import Rows
 from genval.core.arrays import Words
-from genval.core.run import Run
+from genval.results.run import Run
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.bound import bounds
 from genval.theory.resimulation.distances import Depth

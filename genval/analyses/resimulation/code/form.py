@@ -9,7 +9,7 @@ from genval.analyses.resimulation.code.calling import USAGE
 from genval.analyses.resimulation.rows import OutcomeCells
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
-from genval.files.labels import as_reals
+from genval.files.readers.labels import as_reals
 
 MOST_ITEMS = 4  # in an answer that holds a next U
 

@@ -20,7 +20,7 @@ from genval.analyses.resimulation.rows import OutcomeCells, counted_from_one
 from genval.core.arrays import Numbers, Words
 from genval.core.errors import GenvalError
 from genval.core.user_code import is_reference, load_object
-from genval.files.labels import as_rows, read_rows
+from genval.files.readers.labels import as_rows, read_rows
 
 PROBES = 61  # a prime, so that no axis of an answer has this length by coincidence
 WORD_SIZES = (32, 64, 16, 24, 8)

@@ -14,7 +14,7 @@ from genval.analyses.resimulation.code.inputs import WORD, Inputs, MoreRandomnes
 from genval.analyses.resimulation.rows import OutcomeCells
 from genval.core.arrays import Counts, Numbers, Words
 from genval.core.errors import GenvalError
-from genval.files.labels import as_reals
+from genval.files.readers.labels import as_reals
 
 PROBE_DEPTH = 5
 

@@ -16,10 +16,10 @@ from genval.analyses.resimulation.code.sampling import STANDARD_ERRORS
 from genval.analyses.resimulation.rows import ALL_VALID, IMPOSSIBLE, shown
 from genval.batteries.resimulation.rows import Rows
 from genval.core.errors import describe_exception
-from genval.core.run import Result, Run
 from genval.core.spec import spell_integer
-from genval.core.verdict import failures
-from genval.core.wording import count
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
+from genval.results.wording import count
 
 # A U' of exactly 1 is a warning, not a failure, if fewer than this share of the inputs give it.
 NEGLIGIBLE_SHARE = 1e-12

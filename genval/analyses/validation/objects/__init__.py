@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from genval.analyses.validation.objects.hint import refuse_arrangements
 from genval.analyses.validation.request import Request
-from genval.batteries.session import FIRST_READ
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.generators.adapters import UserSource
+from genval.runner.session import FIRST_READ
 from genval.samplers.resolve import is_file, open_source
 
 if TYPE_CHECKING:
     from genval.analyses.validation.values import SourceSubject
-    from genval.laws.joint import Joint
+    from genval.distributions.joint import Joint
 
 
 def open_draws(tested: Any, driver: Any, request: Request) -> tuple[Source, "SourceSubject | None"]:
@@ -48,7 +48,7 @@ def claim_about_rows(dist: Any) -> "Joint | None":
     """The distribution of whole rows that `dist` names, if it names one."""
     if dist is None:
         return None
-    from genval.laws.joint import as_joint
+    from genval.distributions.joint import as_joint
 
     return as_joint(dist)
 

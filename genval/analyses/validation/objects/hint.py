@@ -10,11 +10,11 @@ import numpy as np
 
 from genval.analyses.validation.request import Request
 from genval.batteries.pvalues import binomial_upper
-from genval.batteries.subject import Stream
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
+from genval.runner.subject import Stream
 from genval.samplers.resolve import is_file
 
 EXAMINED = 2**16

@@ -9,11 +9,11 @@ from scipy import special
 from genval.batteries.objects.shuffles import grouped_positions, pattern_chances
 from genval.batteries.objects.vectors import scores, worst_table
 from genval.core.arrays import Floats, Numbers
-from genval.core.bands import COVERAGE, band_layer, count_band, qq_band
-from genval.core.plots import Layer, Plot, coordinates
 from genval.mapping.joint.arrangements import Arrangements
 from genval.mapping.joint.strings import Strings
 from genval.mapping.joint.vectors import Vectors
+from genval.results.bands import COVERAGE, band_layer, count_band, qq_band
+from genval.results.plots import Layer, Plot, coordinates
 
 MOST_BARS = 200
 MOST_POSITIONS = 64

@@ -4,11 +4,11 @@ import math
 
 from scipy import special
 
-from genval.core.run import Result
 from genval.mapping.joint.arrangements import Arrangements
 from genval.mapping.joint.base import MOST_PRINTS, Coder
 from genval.mapping.joint.simplex import Multinomial
 from genval.mapping.joint.strings import Strings
+from genval.results.run import Result
 
 LOOKS = 6  # the most that a test of counts takes at one count, with both tails
 POWER = 0.9

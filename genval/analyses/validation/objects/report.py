@@ -9,15 +9,15 @@ from genval.analyses.validation.objects.reach import unseen
 from genval.analyses.validation.objects.vector_causes import vector_causes
 from genval.batteries.base import STREAM, Family
 from genval.batteries.plan import Battery
-from genval.batteries.session import Reading
 from genval.core import defaults
-from genval.core.run import Result, Run
-from genval.core.verdict import failures
-from genval.core.wording import count
 from genval.mapping.joint.arrangements import Arrangements
 from genval.mapping.joint.base import Coder
 from genval.mapping.joint.strings import Strings
 from genval.mapping.joint.vectors import Vectors
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
+from genval.results.wording import count
+from genval.runner.session import Reading
 
 if TYPE_CHECKING:
     from genval.analyses.validation.objects.subject import Objects

@@ -9,8 +9,8 @@ from genval.analyses.validation.objects.hint import refuse_arrangements, refuse_
 from genval.core.arrays import Numbers, join
 from genval.core.errors import GenvalError
 from genval.core.source import Source
+from genval.distributions.joint import Joint
 from genval.generators.adapters import ArraySource, UserSource
-from genval.laws.joint import Joint
 from genval.mapping.joint.alphabets import MOST_WORDS, Format, are_words, code_points
 
 FIRST_DRAWS = 64  # enough to see the layout

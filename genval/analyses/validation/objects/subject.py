@@ -10,17 +10,17 @@ import numpy as np
 from genval.analyses.validation.objects.rows import Draws, Rows, Texts
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import SourceSubject
-from genval.batteries.runner import Settings
-from genval.batteries.session import Reading
-from genval.batteries.subject import Stream
 from genval.core import defaults
 from genval.core.arrays import Numbers, Words
 from genval.core.errors import GenvalError
-from genval.core.run import Run
 from genval.core.source import Source
-from genval.laws.joint import Joint
+from genval.distributions.joint import Joint
 from genval.mapping.joint.alphabets import Format, parse_alphabet
 from genval.mapping.joint.base import CodedMapping, Coder, as_bytes
+from genval.results.run import Run
+from genval.runner.battery import Settings
+from genval.runner.session import Reading
+from genval.runner.subject import Stream
 from genval.samplers.resolve import is_file
 
 DEFAULT_ROWS = 2**18  # eight repeats are then due from a 32-bit seed

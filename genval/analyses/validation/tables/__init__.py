@@ -2,10 +2,10 @@
 
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import SourceSubject
-from genval.batteries.runner import Settings
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.files.base import FileSource
+from genval.runner.battery import Settings
 
 COMPARED = 2**20  # values on which columns are compared
 

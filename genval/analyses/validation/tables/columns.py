@@ -16,22 +16,22 @@ from genval.analyses.validation.values import SourceSubject, Values
 from genval.batteries import chi_square
 from genval.batteries.base import Family
 from genval.batteries.methods.validity import valid_values
-from genval.batteries.runner import Settings, run_battery
-from genval.batteries.session import FIRST_READ, Reading
-from genval.batteries.subject import Stream
-from genval.core import wording
 from genval.core.arrays import Numbers
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
-from genval.core.run import Result, Run
 from genval.core.source import Source
 from genval.core.spec import quoted
-from genval.core.verdict import failures
 from genval.files import open_file
 from genval.files.base import Column, FileSource
 from genval.mapping.base import DrawMapping
-from genval.mapping.diagnosis import likely_range
+from genval.mapping.misreading import likely_range
 from genval.mapping.uniform import uniform_mapping
+from genval.results import wording
+from genval.results.run import Result, Run
+from genval.results.verdict import failures
+from genval.runner.battery import Settings, run_battery
+from genval.runner.session import FIRST_READ, Reading
+from genval.runner.subject import Stream
 
 MAX_COLUMNS = 100
 LEAST_ROWS = 20
@@ -216,7 +216,7 @@ def _claims(request: Request, count: int, name: str) -> list[dict[str, Any]] | N
     """A range or a distribution for each column, if the user gave that."""
     claims: list[dict[str, Any]] = [{"range": span} for span in request.spans]
     if request.dist is not None and len(claims) < 2:
-        from genval.laws import as_laws
+        from genval.distributions import as_laws
 
         laws = as_laws(request.dist)
         claims = [{"dist": law} for law in laws] if isinstance(laws, list) else []

@@ -10,24 +10,24 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import SourceSubject
 from genval.batteries.base import Family
 from genval.batteries.evidence import counts_plot
-from genval.batteries.runner import Settings
-from genval.batteries.session import Reading
-from genval.batteries.subject import Stream
 from genval.batteries.tables.tally import TALLY, Cells
 from genval.core.arrays import Floats, Numbers
 from genval.core.block import Block, Resolution
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
-from genval.core.plots import Plot
-from genval.core.run import Run
 from genval.core.spec import quoted
-from genval.core.verdict import failures
 from genval.files.base import FIRST_VALUES, Counted, FileSource
-from genval.files.tallies import is_even
+from genval.files.detection.tallies import is_even
 from genval.mapping.base import DrawMapping
+from genval.results.plots import Plot
+from genval.results.run import Run
+from genval.results.verdict import failures
+from genval.runner.battery import Settings
+from genval.runner.session import Reading
+from genval.runner.subject import Stream
 
 if TYPE_CHECKING:
-    from genval.laws import Law
+    from genval.distributions import Law
 
 MAX_CELLS = 2**20
 MAX_BARS = 256
@@ -243,7 +243,7 @@ class Tally(SourceSubject):
 def _law(dist: Any) -> "Law | None":
     if dist is None:
         return None
-    from genval.laws import as_law
+    from genval.distributions import as_law
 
     return as_law(dist)
 

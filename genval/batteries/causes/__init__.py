@@ -1,1 +1,0 @@
-"""Why a sample failed. Nothing here changes a verdict: it fits faults to data already rejected."""

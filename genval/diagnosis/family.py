@@ -1,0 +1,111 @@
+"""The claimed distribution with other parameters."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from genval.core.arrays import Floats
+from genval.core.errors import GenvalError
+from genval.core.spec import Call, parse_value
+from genval.diagnosis.sample import Sample
+from genval.distributions.base import quietly, spell_number
+
+Parameters = dict[str, float]
+
+
+class Family:
+    """Any claim can be shifted and scaled. One of SciPy's can have its shapes changed too.
+
+    Attributes:
+        name: As in scipy.stats; empty for any other claim.
+        claimed: The shapes by name, then `loc` and `scale`.
+        shapes: The names of the shapes that can be fitted.
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample, self.name = sample, ""
+        law, (lower, median, upper) = sample.law, sample.quartiles
+        mean, variance = sample.moments
+        anchors = (law.low, law.high, mean, median)
+        self.claimed: Parameters = {
+            "loc": 0.0 if sample.discrete else float(next(filter(math.isfinite, anchors))),
+            "scale": math.sqrt(variance) if 0 < variance < math.inf else float(upper - lower) or 1,
+        }
+        self.shapes: list[str] = []
+        self._scipy: Any = None
+        self._read_name()
+        self._cdf = self._tabulated() if law.costly and not sample.discrete else law.cdf
+
+    def changed(self, changes: Parameters) -> Parameters:
+        """All the parameters. A `factor` multiplies the values, as a change of units does."""
+        new = self.claimed | changes
+        factor = new.pop("factor", 1.0)
+        return new | {"loc": new["loc"] * factor, "scale": new["scale"] * factor}
+
+    def cdf(self, changes: Parameters, x: Floats) -> Floats:
+        """The CDF with some parameters changed. It is NaN if they are out of range."""
+        new, old = self.changed(changes), self.claimed
+        if not new["scale"] > 0:
+            return np.full(len(x), np.nan)
+        if not changes.keys() & self.shapes:
+            if new["scale"] == old["scale"]:
+                return self._cdf(x - (new["loc"] - old["loc"]))
+            return self._cdf(old["loc"] + (x - new["loc"]) * (old["scale"] / new["scale"]))
+        if self.sample.discrete:
+            del new["scale"]
+        return quietly(lambda: self._scipy.cdf(x, **new))
+
+    def spell(self, changes: Parameters) -> str:
+        """The call that `--dist` would take; empty if the claim has no such name."""
+        new = self.changed(changes)
+        loc, scale = new.pop("loc"), new.pop("scale")
+        if self.name == "randint":
+            new, loc = {end: value + loc for end, value in new.items()}, 0
+        words = [spell_number(value) for value in new.values()]
+        if not new and (loc or self.name in ("norm", "uniform")):
+            words = [spell_number(loc), spell_number(scale)]
+        else:
+            words += [f"loc={spell_number(loc)}"] * (loc != 0)
+            words += [f"scale={spell_number(scale)}"] * (scale != 1)
+        return f"{self.name}({', '.join(words)})" if self.name else ""
+
+    def _read_name(self) -> None:
+        """Take the family and its parameters from the claim's name, if that is SciPy's call."""
+        from scipy import stats
+
+        from genval.distributions.scipy_families import SLOW
+
+        try:
+            call = parse_value(self.sample.law.name)
+        except GenvalError:
+            return
+        family = getattr(stats, call.name, None) if isinstance(call, Call) else None
+        if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+            return
+        shapes = [shape.strip() for shape in family.shapes.split(",")] if family.shapes else []
+        given = dict(zip([*shapes, "loc", "scale"], call.args, strict=False)) | call.kwargs
+        given = {"loc": 0, "scale": 1} | given
+        if not all(isinstance(value, int | float | Fraction) for value in given.values()):
+            return
+        self.name, self._scipy = call.name, family
+        self.claimed = {key: float(given[key]) for key in [*shapes, "loc", "scale"]}
+        # SciPy's generic CDFs integrate or sum, which is too slow to search with.
+        if call.name not in SLOW and "_cdf" in vars(type(family)):
+            self.shapes = shapes
+
+    def _tabulated(self) -> Any:
+        """A slow CDF, interpolated in its normal scores between a few hundred points."""
+        from scipy.interpolate import PchipInterpolator
+
+        law, (lower, median, upper) = self.sample.law, self.sample.quartiles
+        spread = upper - lower or 1.0
+        near = np.geomspace(1e-9, 1, 60) * spread
+        grid = median + spread * np.sinh(np.linspace(-1, 1, 241) ** 3 * 8 + np.linspace(-2, 2, 241))
+        grid = np.unique([*grid, *(law.low + near), *(law.high - near)])
+        grid = grid[(grid > law.low) & (grid < law.high)]
+        scores = special.ndtri(np.clip(np.nan_to_num(law.cdf(grid)), 1e-12, 1 - 1e-12))
+        curve = PchipInterpolator(grid, np.maximum.accumulate(scores))
+        return lambda x: special.ndtr(curve(np.clip(x, grid[0], grid[-1])))

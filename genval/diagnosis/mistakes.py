@@ -1,0 +1,83 @@
+"""Common mistakes with parameters. Each gives one definite distribution, so it can be checked."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from genval.diagnosis.family import Family, Parameters
+
+Slip = tuple[Parameters, str]
+
+_NORMAL_LIKE = ("norm", "truncnorm", "halfnorm", "")
+
+
+def slips(family: Family) -> Iterator[Slip]:
+    """The changed parameters, and words that follow "as when". The likeliest come first."""
+    yield from _of_counts(family) if family.sample.discrete else _of_scale(family)
+    yield from _of_shapes(family)
+
+
+def _of_counts(family: Family) -> Iterator[Slip]:
+    claimed = family.claimed
+    for step, way in ((-1, "low"), (1, "high")):
+        if family.name == "randint":
+            included = "left out" if step < 0 else "included"
+            yield (
+                {"high": claimed["high"] + step},
+                f"the upper end point is off by one: it is {included} by mistake",
+            )
+            yield {"low": claimed["low"] + step}, "the lower end point is off by one"
+        yield (
+            {"loc": claimed["loc"] + step},
+            f"every value is off by one (too {way}), from mixing up counting from 0 and from 1",
+        )
+        if "n" in family.shapes:
+            yield {"n": claimed["n"] + step}, "n is off by one"
+
+
+def _of_scale(family: Family) -> Iterator[Slip]:
+    loc, scale = family.claimed["loc"], family.claimed["scale"]
+    if family.name == "uniform":
+        yield (
+            {"scale": scale - loc},
+            "the second parameter is taken as the upper end, not the width",
+        )
+    one_sided = math.isfinite(family.sample.law.low) != math.isfinite(family.sample.law.high)
+    if one_sided and loc > 0 and scale == 1 and family.name:
+        for value, meant in ((loc, "scale"), (1 / loc, "rate")):
+            yield (
+                {"loc": 0, "scale": value},
+                f"the {meant} is written in the place where SciPy takes the location",
+            )
+    yield {"scale": 1 / scale}, "a rate is taken for a scale, or a scale for a rate"
+    if family.name in _NORMAL_LIKE:
+        yield {"scale": scale**2}, "the variance is used as the standard deviation"
+        yield {"scale": scale**0.5}, "the standard deviation is taken for the variance"
+    elif not one_sided and not family.shapes:
+        yield (
+            {"scale": family.sample.moments[1] ** 0.5},
+            "the standard deviation is used as the scale",
+        )
+    if family.name == "lognorm":
+        if scale != 1:
+            yield {"scale": math.exp(min(scale, 700))}, "the claim has mu as its scale, not exp(mu)"
+        for power in (2, 0.5):
+            mixed_up = "the variance and the standard deviation of the logarithm are mixed up"
+            yield {"s": family.claimed["s"] ** power}, mixed_up
+    if family.name:
+        yield {"scale": 1}, "the scale is never applied"
+        yield {"loc": 0}, "the location is never added"
+        yield {"loc": 0, "scale": 1}, "the location and the scale are never applied"
+        if not family.shapes:
+            yield {"loc": scale, "scale": loc}, "the two parameters are swapped"
+
+
+def _of_shapes(family: Family) -> Iterator[Slip]:
+    claimed = family.claimed
+    if "p" in family.shapes:
+        yield {"p": 1 - claimed["p"]}, "p and 1 - p are mixed up"
+    if claimed.get("mu") and family.name == "poisson":
+        yield {"mu": 1 / claimed["mu"]}, "the mean wait is taken for the rate"
+    names = family.shapes + ["scale"] * (len(family.shapes) == 1 and not family.sample.discrete)
+    for first, second in itertools.combinations(names, 2):
+        yield {first: claimed[second], second: claimed[first]}, f"{first} and {second} are swapped"

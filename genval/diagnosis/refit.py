@@ -1,0 +1,171 @@
+"""The claimed distribution shifted, scaled, or with one shape changed, fitted to the sample."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from genval.batteries.deviance import Misfit
+from genval.batteries.fit.claims import value_text
+from genval.diagnosis.family import Family, Parameters
+from genval.diagnosis.mistakes import slips
+from genval.diagnosis.sample import Sample
+
+ROUNDING_COST = 3.0  # the deviance that may be given up for a rounder parameter
+
+
+@dataclass(frozen=True)
+class Refit:
+    """The claim with other parameters. `free` of them were fitted; a `slip` has none."""
+
+    family: Family
+    changes: Parameters
+    free: int
+    misfit: Misfit
+    slip: str = ""
+
+    @classmethod
+    def of(cls, family: Family, changes: Parameters, free: int, slip: str = "") -> "Refit":
+        misfit = family.sample.under(family.cdf(changes, family.sample.edges))
+        return cls(family, changes, free, misfit, slip)
+
+    def words(self) -> str:
+        """What fits, to follow "They fit"."""
+        changes, old = self._rounded(), self.family.claimed
+        new, call = self.family.changed(changes), self.family.spell(changes)
+        slip = f", as when {self.slip}" * bool(self.slip)
+        if call and (slip or changes.keys() & self.family.shapes):
+            return call + slip
+        moves = []
+        if (ratio := new["scale"] / old["scale"]) != 1:
+            digits = max(3, 2 - math.floor(math.log10(abs(ratio - 1))))
+            verb = "multiplied" if "factor" in changes else "scaled"
+            about = f" about {value_text(old['loc'])}" * (old["loc"] != 0 and verb == "scaled")
+            moves.append(f"{verb} by {value_text(float(f'{ratio:.{digits}g}'))}{about}")
+        if "factor" not in changes and (shift := new["loc"] - old["loc"]):
+            moves.append(f"shifted by {value_text(shift)}")
+        moved = f"the claimed distribution {' and '.join(moves)}"
+        return f"{call}, which is " * bool(call) + moved + slip
+
+    def _rounded(self) -> Parameters:
+        """The roundest values that fit about as well."""
+        changes, worst = dict(self.changes), self.misfit.deviance + ROUNDING_COST
+        for name, value in self.changes.items():
+            if self.slip and float(value).is_integer():
+                continue
+            words = [2.0 ** round(math.log2(value))] if name == "high" and value > 1000 else []
+            lengths = range(6 if self.slip else 1, 13)  # a slip's value is exact, so it keeps more
+            for rounded in (*words, *(float(f"{value:.{digits}g}") for digits in lengths)):
+                tried = changes | {name: rounded}
+                if Refit.of(self.family, tried, self.free).misfit.deviance <= worst:
+                    changes = tried
+                    break
+        return changes
+
+
+def refits(sample: Sample) -> Iterator[Refit]:
+    """Every slip, and the best fit of each parameter or of location and scale together."""
+    family = Family(sample)
+    if sample.discrete and not sample.law.whole:
+        return
+    for changes, words in slips(family):
+        if family.claimed | changes != family.claimed:
+            yield Refit.of(family, changes, 0, words)
+    if sample.discrete:
+        yield from _whole_steps(family)
+    else:
+        for names in (["loc"], ["scale"], ["loc", "scale"]):
+            yield _polished(family, _matched(family, names))
+        if family.claimed["loc"]:
+            yield _polished(family, _matched(family, ["factor"]))
+    for shape in family.shapes if family.name != "randint" else ():
+        yield _shape(family, shape)
+
+
+def _best(family: Family, starts: list[Parameters]) -> Refit:
+    fits = (Refit.of(family, start, len(start)) for start in starts)
+    return min(fits, key=lambda fit: fit.misfit.deviance)
+
+
+def _whole_steps(family: Family) -> Iterator[Refit]:
+    """A shift by a whole number, and for equally likely integers, other ends."""
+    sample, loc = family.sample, family.claimed["loc"]
+    least, most = sample.values[[0, -1]].tolist()
+    gaps = [sample.quantiles(np.array([0.5]))[0] - sample.quartiles[1], least - sample.law.low]
+    gaps.append(float(sample.values.mean()) - sample.moments[0])
+    steps = [round(gap) + step for gap in gaps if math.isfinite(gap) for step in (-1, 0, 1)]
+    yield _best(family, [{"loc": loc + step} for step in steps])
+    if family.name == "randint":
+        for ends in ({"high": most + 1}, {"low": least}, {"low": least, "high": most + 1}):
+            yield _best(family, [ends])
+
+
+def _matched(family: Family, names: list[str]) -> list[Parameters]:
+    """Starting points that match the quartiles, or the ends of the sample to the support."""
+    sample, loc, scale = family.sample, family.claimed["loc"], family.claimed["scale"]
+    seen = [*sample.quantiles(np.array([0.25, 0.5, 0.75])), *sample.range]
+    standard = (np.array([*sample.quartiles, sample.law.low, sample.law.high]) - loc) / scale
+    starts = [{name: family.claimed.get(name, 1.0) for name in names}]
+    for first, second in ((0, 2), (1, 2), (2, 0), (3, 2), (4, 0), (3, 4)):
+        x, z = seen[first], standard[first]
+        stretch = (seen[second] - x) / (standard[second] - z)
+        if names == ["loc"]:
+            starts.append({"loc": x - scale * z})
+        elif names == ["factor"]:
+            starts.append({"factor": x / (loc + scale * z)})
+        elif names == ["scale"]:
+            starts += [{"scale": (x - loc) / z}, {"scale": stretch}]
+        else:
+            starts.append({"loc": x - stretch * z, "scale": stretch})
+    return [start for start in starts if np.isfinite(list(start.values())).all()]
+
+
+def _shape(family: Family, name: str) -> Refit:
+    """One shape, started where it moves the CDF through the sample's, or from a coarse search."""
+    sample, claimed = family.sample, family.claimed[name]
+    grid = (claimed or 0.01) * 2.0 ** np.arange(-12, 13)
+    if 0 < claimed < 1:
+        grid = np.union1d(grid, grid / (grid + 1 - claimed))
+    below = np.cumsum(sample.counts)[:-1] / sample.count
+    middle = np.argsort(abs(below - 0.5), kind="stable")[:3]
+
+    def excess(value: float) -> float:
+        return float(np.sum(family.cdf({name: value}, sample.edges[middle]) - below[middle]))
+
+    whole = sample.discrete and claimed.is_integer() and math.isnan(excess(claimed + 0.5))
+    grid = np.unique(np.rint(grid)) if whole else grid
+    signs = np.sign([excess(value) for value in grid])
+    starts = grid[np.isfinite(signs) & (abs(grid) <= 16 * abs(claimed))][-9:].tolist() or [claimed]
+    for crossing in np.flatnonzero(signs[1:] * signs[:-1] < 0)[:1]:
+        low, high = grid[crossing : crossing + 2]
+        for _ in range(30):
+            between = (low + high) // 2 if whole else (low + high) / 2
+            low, high = (between, high) if excess(between) * signs[crossing] > 0 else (low, between)
+        starts += [low, high]
+    tried = [{name: start} for start in starts]
+    return _best(family, tried) if whole else _polished(family, tried)
+
+
+def _polished(family: Family, starts: list[Parameters]) -> Refit:
+    """The least deviance near the best start. The search needs no slope, since ends make kinks."""
+    from scipy.optimize import minimize
+
+    start = _best(family, starts)
+    if not math.isfinite(start.misfit.deviance):
+        return start
+    names, origin = list(start.changes), np.array(list(start.changes.values()))
+    scale = (family.claimed | start.changes)["scale"]
+    units = np.where([name == "loc" for name in names], scale, origin)
+    units /= math.sqrt(family.sample.count)
+
+    def at(steps: np.ndarray) -> Refit:
+        values = (origin + steps * units).tolist()
+        return Refit.of(family, dict(zip(names, values, strict=True)), len(names))
+
+    simplex = np.vstack([np.zeros(len(names)), np.eye(len(names))])
+    options = {"initial_simplex": simplex, "xatol": math.inf, "fatol": 0.02, "maxfev": 150}
+    found = minimize(
+        lambda s: at(s).misfit.deviance, simplex[0], method="Nelder-Mead", options=options
+    )
+    return at(found.x)

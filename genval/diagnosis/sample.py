@@ -1,0 +1,174 @@
+"""A sample beside its claimed distribution, counted in cells that follow the sample.
+
+Cells of equal claimed probability would all be empty but one when the claim is far out. These keep
+their detail wherever the values lie, and any candidate needs its CDF only at their edges.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from genval.batteries.deviance import Misfit
+from genval.core import defaults
+from genval.core.arrays import Floats, Numbers
+from genval.diagnosis.order import inflation
+from genval.distributions.base import Law
+from genval.mapping.cdf.cells import AtomCells, LawCells, RealCells
+from genval.mapping.resolution.precision import Precision
+
+BODY_CELLS = 48
+MOST_POINTS = 256  # values with a cell of their own
+FAR_TAILS = (0.1, 10)  # the values that the claim expects beyond two more edges on each side
+OFTEN = 10  # the least that they should hold on average
+STANDOUTS = 4
+STUCK = 4  # a value that occurs less often never stands out
+HOLE = 25  # the values that an empty range must be expected to hold
+
+
+@dataclass(frozen=True)
+class Cause:
+    """What is wrong with a sample, in words.
+
+    Attributes:
+        tests: The tests that look for this fault, the most apt first.
+        fitted: Whether the fault, fitted to the sample, explains it. If not, it is only described.
+        slip: Whether a particular mistake in the code is named.
+        plain: Whether it is a wrong centre or spread that accounts for much of what was seen.
+        aside: A fit that is one of many, and so is kept out of the headline.
+    """
+
+    sentence: str
+    tests: tuple[str, ...] = ()
+    fitted: bool = False
+    slip: bool = False
+    plain: bool = False
+    aside: str = ""
+
+
+class Sample:
+    """Finite values in order. A value x stands for all from `cell(x)[0]` up to `cell(x)[1]`.
+
+    Attributes:
+        edges: The top of each cell but the last.
+        range: The bottom of the least value, and the top of the greatest.
+        tails: The edges beyond which the claim expects few values, below and above.
+        claimed: The fit of the claimed distribution.
+        inflation: How many times noisier the counts are than those of independent values.
+    """
+
+    def __init__(self, values: Floats, cells: LawCells) -> None:
+        self.values, self.count, self.inflation = np.sort(values), len(values), inflation(values)
+        self.law, self.cell = law, cell = cells.law, cells.edges
+        self.discrete = isinstance(cells, AtomCells)
+        self.points = self._points()
+        bottoms, tops = cell(np.append(self.points, self.values[[0, -1]]))
+        self.range = bottoms[-2], tops[-1]
+        # A slow quantile function is slowest far out.
+        far = np.array([] if law.costly else FAR_TAILS) / self.count
+        far = far[far < 0.03]
+        self.tails = cell(law.ppf(far))[0], cell(law.isf(far))[1]
+        edges = [*bottoms[:-1], *np.delete(tops, -2), *cell(self._marks())[1]]
+        edges += [*np.ravel(self.tails), *self._support()]
+        self._count_between(edges)
+        if not self.discrete and not law.costly:
+            self._count_between([*edges, *self._hole()])
+
+    def under(self, cdf: Floats) -> Misfit:
+        """The fit of the distribution whose CDF takes these values at the edges."""
+        return self.with_chances(np.diff(cdf, prepend=0, append=1))
+
+    def with_chances(self, chances: Floats) -> Misfit:
+        # Any shift mends one real number just outside the support, so that must count for little.
+        return Misfit(self.counts, chances, 1e-6 if self.discrete else 0.05)
+
+    def place(self, values: Floats) -> Numbers:
+        """The cell of each value."""
+        return np.searchsorted(self.edges, values)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        return self.values[np.clip(shares * self.count, 0, self.count - 1).astype(np.intp)]
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        """The claim's mean and variance, which SciPy may have to integrate."""
+        return self.law.moments()
+
+    @cached_property
+    def quartiles(self) -> Floats:
+        """Those of the claim."""
+        return self.law.ppf([0.25, 0.5, 0.75])
+
+    def _count_between(self, edges: list[float]) -> None:
+        self.edges = np.unique(np.extract(np.isfinite(edges), edges))
+        self._ends = np.searchsorted(self.values, self.edges, side="right")
+        self.counts = np.diff(self._ends, prepend=0, append=self.count)
+        self.claimed = self.under(self.law.cdf(self.edges))
+
+    def _hole(self) -> list[float]:
+        """The edges of an empty range inside the emptiest cell, if that accounts for its lack."""
+        lacking = (self.claimed.expected - self.counts)[1:-1]
+        if not len(lacking) or lacking.max() < HOLE:
+            return []
+        cell = int(np.argmax(lacking))
+        bottoms, tops = self.cell(
+            self.values[max(self._ends[cell] - 1, 0) : self._ends[cell + 1] + 1]
+        )
+        gaps = self.count * (self.law.cdf(bottoms[1:]) - self.law.cdf(tops[:-1]))
+        if not len(gaps) or gaps.max() < max(HOLE, lacking.max() / 2):
+            return []
+        return [tops[np.argmax(gaps)], bottoms[np.argmax(gaps) + 1]]
+
+    def _points(self) -> Floats:
+        """The values that get a cell to themselves: all of a short range, and those that stand out.
+
+        Choosing values merely for being the commonest would make any distribution fit badly.
+        """
+        starts = np.flatnonzero(np.append(True, self.values[1:] > self.values[:-1]))
+        times = np.diff(starts, append=self.count)
+        usual = np.partition(times, -STANDOUTS - 1)[-STANDOUTS - 1] if len(times) > STANDOUTS else 1
+        chosen = times > usual + 5 * math.sqrt(usual - 1)
+        chosen[[0, -1]] = True
+        atoms = self.law.atoms()[0]
+        points = [
+            self.values[starts[chosen & (times >= STUCK)]],
+            atoms[: MOST_POINTS * (len(atoms) <= MOST_POINTS)],
+        ]
+        body = self.quantiles(np.array([OFTEN, self.count - OFTEN]) / self.count)
+        for low, high in ((self.law.low, self.law.high), body) if self.law.whole else ():
+            if high - low < min(MOST_POINTS, self.count / OFTEN):
+                points.append(np.arange(low, high + 1))
+        return np.unique(np.concatenate(points))
+
+    def _support(self) -> list[float]:
+        """Edges that keep impossible values apart from the others."""
+        ends = enumerate((self.law.low, self.law.high))
+        return [self.cell(np.array([end]))[side][0] for side, end in ends if math.isfinite(end)]
+
+    def _marks(self) -> Floats:
+        """Values that cut the body into equal parts, and each tail into ever smaller ones."""
+        cells = int(np.clip(self.count // 40, 6, BODY_CELLS))
+        tail = 4 ** np.arange(1, max(2, math.ceil(math.log(self.count / cells / 2, 4))))
+        body = np.arange(1, cells) * self.count // cells
+        return self.values[np.clip([*tail, *body, *(self.count - 1 - tail)], 0, self.count - 1)]
+
+
+def sample_of(draws: Numbers, law: Law, cells: LawCells | None = None) -> Sample | None:
+    """The finite draws; None if they are too few, or are not of the claim's kind at all."""
+    values = draws.astype(np.float64)
+    values = values[np.isfinite(values)]
+    if len(values) < defaults.LEAST_COUNT:
+        return None
+    if cells is None and law.whole:
+        cells = AtomCells(law, Precision(), whole=True)
+    cells = cells or RealCells(law, Precision(), np.array([0.25, 0.75]), 0.5)
+    if isinstance(cells, AtomCells):
+        if cells.whole and np.any(values != np.floor(values)):
+            return None
+        return Sample(cells.edges(values)[1], cells)
+    # Rounding may carry a value past an end of the support, or off an atom.
+    doubtful = np.flatnonzero(~law.allows(values) | (law.kind == "mixed"))
+    low, high = cells.edges(values[doubtful])
+    values[doubtful] = np.clip(values[doubtful], np.nextafter(low, np.inf), high)
+    return Sample(values, cells)

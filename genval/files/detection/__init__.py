@@ -1,0 +1,1 @@
+"""What a text's format and layout are, judged from its first rows."""

@@ -1,0 +1,1 @@
+"""Draws from any distribution, mapped to uniforms through its CDF."""

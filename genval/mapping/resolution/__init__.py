@@ -1,0 +1,1 @@
+"""How finely the values were drawn and recorded."""

@@ -1,0 +1,1 @@
+"""What a run found, as records: rows, findings, tables and plot data."""

@@ -1,0 +1,1 @@
+"""Running a battery on a subject, under one correction."""
