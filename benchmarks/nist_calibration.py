@@ -14,7 +14,7 @@ import numpy as np
 from tabulate import tabulate
 
 from genval.batteries.base import Skip
-from genval.batteries.nist.tally import SLACK, Tally
+from genval.batteries.nist.tally import SLACK, SequenceScores
 from genval.batteries.plan import load_battery
 from genval.results.run import Result
 from genval.runner.holm import apply_holm
@@ -40,7 +40,7 @@ def judged(scores, length, part):
     """A run's least adjusted p-value, and whether NIST's criteria mark any of its rows."""
     results, marked = [], False
     for name, each in scores.items():
-        tally = Tally(length)
+        tally = SequenceScores(length)
         tally.add(each[part])
         marked |= bool(tally.count and tally.marked().any())
         with contextlib.suppress(Skip):

@@ -17,7 +17,7 @@ RANGE_COST = 8.0  # what choosing the two ends of a range gains by chance
 LEAST_IN_RANGE = 0.05
 
 
-class Misfit:
+class CellFit:
     """Counts in ordered cells, against a probability for each.
 
     A cell is taken to expect at least `least` values, so that an impossible one weighs finitely.
@@ -83,7 +83,7 @@ class Misfit:
         )
         return min(1.0, len(looks) * float(min(looks)))
 
-    def explained_by(self, fault: "Misfit", least_gain: float = LEAST_GAIN) -> bool:
+    def explained_by(self, fault: "CellFit", least_gain: float = LEAST_GAIN) -> bool:
         """Whether the fault fits, fits much better than this, and nothing plainer fits better."""
         gain = self.deviance - fault.deviance
         rival = max(self.trend_gains.max(), self.worst_range[1] - RANGE_COST)

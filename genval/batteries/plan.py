@@ -32,7 +32,7 @@ Names = str | Iterable[str] | None
 
 
 @dataclass(frozen=True)
-class Row:
+class BatteryRow:
     """One use of a test. `name` labels it in the table.
 
     It sees the first `limit` values at most. `recheck` is what runs on each later block, if any.
@@ -42,7 +42,7 @@ class Row:
     definition: Definition
     parameters: dict[str, Any] = field(default_factory=dict)
     limit: int | None = None
-    recheck: "Row | None" = None
+    recheck: "BatteryRow | None" = None
 
     def answers_to(self, word: str) -> bool:
         """Whether `--only` or `--skip` means this row. `gap` means `gap` and `gap-low` alike."""
@@ -63,7 +63,7 @@ class Battery:
 
     name: str
     description: str
-    rows: tuple[Row, ...]
+    rows: tuple[BatteryRow, ...]
     head: int = DEFAULT_HEAD
     recheck: dict[str, Any] = field(default_factory=dict)
 
@@ -108,7 +108,7 @@ def audit_battery() -> Battery:
 
 
 @cache
-def _shipped_rows(pattern: str) -> list[Row]:
+def _shipped_rows(pattern: str) -> list[BatteryRow]:
     texts = (path.read_text(encoding="utf-8") for path in sorted(_FOLDER.glob(pattern)))
     return [row for text in texts for row in _rows(tomllib.loads(text))]
 
@@ -198,7 +198,7 @@ def _recheck_table(table: Any, included: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _rechecked(row: Row, table: dict[str, Any]) -> Row | None:
+def _rechecked(row: BatteryRow, table: dict[str, Any]) -> BatteryRow | None:
     """The row as it runs on a later block. A test that holds its sample gets half of the block."""
     on_values = row.definition.applies_to in (STREAM, MARGIN, VECTORS)
     if not on_values or any(map(row.answers_to, table["skip"])):
@@ -219,8 +219,8 @@ def _list_of(kind: type, document: dict[str, Any], key: str) -> list[Any]:
     return items
 
 
-def _rows(document: dict[str, Any]) -> list[Row]:
-    rows: list[Row] = []
+def _rows(document: dict[str, Any]) -> list[BatteryRow]:
+    rows: list[BatteryRow] = []
     for row in map(_row, _list_of(dict, document, "test")):
         parts = [
             part for part in parts_of(row.definition.name) if all(part != r.name for r in rows)
@@ -229,7 +229,7 @@ def _rows(document: dict[str, Any]) -> list[Row]:
     return rows
 
 
-def _row(table: dict[str, Any]) -> Row:
+def _row(table: dict[str, Any]) -> BatteryRow:
     parameters = dict(table)
     if "test" not in parameters:
         raise GenvalError('a [[test]] names no test: add test = "..." from `genval list tests`')
@@ -245,7 +245,7 @@ def _row(table: dict[str, Any]) -> Row:
         known = ", ".join(list(signature.parameters)[len(supplied) :]) or "none"
         raise GenvalError(f"{definition.name}: {error}; its parameters are: {known}") from None
     most = None if limit is None else as_integer(limit, "limit", least=1)
-    return Row(name, definition, parameters, most)
+    return BatteryRow(name, definition, parameters, most)
 
 
 def _parameter(key: str, value: Any) -> Any:

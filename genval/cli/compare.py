@@ -16,7 +16,7 @@ EXAMPLES = [
 ]
 
 
-@with_flags(options.Claimed, options.Reading, options.Testing, options.Tuning, Output)
+@with_flags(options.Claimed, options.FileReading, options.Testing, options.Tuning, Output)
 def command(
     sources: Annotated[
         Texts, Argument(metavar="SOURCE...", help="Names, calls, files or my_file.py:name.")

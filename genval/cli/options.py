@@ -81,7 +81,7 @@ class Claimed:
 
 
 @dataclass
-class Reading:
+class FileReading:
     """How to read a file."""
 
     endian: Annotated[Text, text("--endian", "little|big", "Byte order of raw words.")] = None

@@ -17,7 +17,7 @@ EXAMPLES = [
 ]
 
 
-@with_flags(options.Reading)
+@with_flags(options.FileReading)
 def command(
     source: Annotated[
         str, Argument(metavar="SOURCE", help="A generator, a sampler, a file or my_file.py:name.")

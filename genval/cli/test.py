@@ -19,7 +19,7 @@ EXAMPLES = [
 ]
 
 
-@with_flags(options.Claimed, options.Reading, options.Testing, options.Tuning, Output)
+@with_flags(options.Claimed, options.FileReading, options.Testing, options.Tuning, Output)
 def command(
     source: Annotated[
         Text, Argument(metavar="SOURCE", help="A name, a call, a file, - or my_file.py:name.")

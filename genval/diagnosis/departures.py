@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genval.batteries.fit.claims import amount, value_text
-from genval.diagnosis.sample import Cause, Sample
+from genval.diagnosis.sample import BinnedSample, Cause
 
 CLEAR = 3.5  # standard errors
 LARGE = 0.25  # a shift in standard deviations, or the logarithm of a ratio of them
@@ -25,7 +25,7 @@ class Departure:
     words: str
 
 
-def departures(sample: Sample, robust: bool = False) -> list[Departure]:
+def departures(sample: BinnedSample, robust: bool = False) -> list[Departure]:
     """The clear ones. The centre comes first, unless the spread is much further out."""
     by_moments = not robust and _has_light_tails(sample)
     found = list(_by_moments(sample) if by_moments else _by_quartiles(sample))
@@ -43,7 +43,7 @@ def in_words(found: list[Departure]) -> str:
     return " ".join(sentences).replace("They also are", "They are also")
 
 
-def described(sample: Sample) -> Cause:
+def described(sample: BinnedSample) -> Cause:
     """The largest plain departure, for a sample that no fault explains."""
     claimed, found = sample.claimed, departures(sample)
     excess = max(claimed.deviance - claimed.freedom, 1.0)
@@ -72,7 +72,7 @@ def wrong_shape(degree: int, above: bool) -> str:
     return f"The shape is wrong (kurtosis): the peak is {form} than claimed."
 
 
-def _has_light_tails(sample: Sample) -> bool:
+def _has_light_tails(sample: BinnedSample) -> bool:
     """Whether the mean and the variance of a sample say much about the claim's."""
     law, variance = sample.law, sample.moments[1]
     if not 0 < variance < math.inf or not 1e-100 < np.var(sample.values) / variance < 1e100:
@@ -82,7 +82,7 @@ def _has_light_tails(sample: Sample) -> bool:
     return bool(np.ptp(law.ppf([1e-6, 1 - 1e-6])) < LIGHT_TAILS * math.sqrt(variance))
 
 
-def _by_moments(sample: Sample) -> Iterator[Departure]:
+def _by_moments(sample: BinnedSample) -> Iterator[Departure]:
     """Standard errors come from the sample, so that a few wild values make nothing clear."""
     mean, variance = sample.moments
     deviation, count = math.sqrt(variance), sample.count
@@ -109,7 +109,7 @@ def _by_moments(sample: Sample) -> Iterator[Departure]:
     yield Departure(abs(math.log(max(ratio, 1e-300))) / 2, z, words)
 
 
-def _by_quartiles(sample: Sample) -> Iterator[Departure]:
+def _by_quartiles(sample: BinnedSample) -> Iterator[Departure]:
     """Each quartile has the interval that its order statistics give."""
     shares = np.array([0.25, 0.5, 0.75])
     margin = 3 * np.sqrt(shares * (1 - shares) / sample.count)
@@ -146,7 +146,7 @@ def _figure(value: float, error: float) -> str:
     return value_text(rounded) if rounded.is_integer() else f"{rounded:,.15g}"
 
 
-def _worst_range(sample: Sample) -> str:
+def _worst_range(sample: BinnedSample) -> str:
     cells = sample.claimed.worst_range[0]
     seen, expected = sample.counts[cells].sum(), sample.count * sample.claimed.chances[cells].sum()
     low, high = np.array([-np.inf, *sample.edges, np.inf])[[cells.start, cells.stop]]

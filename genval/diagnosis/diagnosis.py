@@ -3,7 +3,7 @@
 from genval.diagnosis.departures import departures, described, in_words
 from genval.diagnosis.mechanisms import Mechanism, mechanisms
 from genval.diagnosis.refit import Refit, refits
-from genval.diagnosis.sample import Cause, Sample
+from genval.diagnosis.sample import BinnedSample, Cause
 
 VISIBLE = 1e-2  # counts with a greater p-value show nothing to explain
 # In deviance, for fitting no parameter, one, or two. An end of the support is a noisy one to fit.
@@ -13,13 +13,13 @@ SHARP = 100.0  # with less to gain, a slip may only happen to lie near the fitte
 TIE = 6.0  # a second fit within this deviance of the best is named beside it
 
 
-def is_visible(sample: Sample, among: int = 1) -> bool:
+def is_visible(sample: BinnedSample, among: int = 1) -> bool:
     """Whether one of so many samples departs from the claim, by more than dependence explains."""
     level = VISIBLE**3 if sample.inflation > 1 else VISIBLE
     return sample.claimed.p_value(sample.inflation) * among < level
 
 
-def diagnose(sample: Sample) -> Cause:
+def diagnose(sample: BinnedSample) -> Cause:
     """The cause of a visible departure."""
     claimed = sample.claimed
     fits = list(refits(sample))

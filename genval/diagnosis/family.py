@@ -10,13 +10,13 @@ from scipy import special
 from genval.core.arrays import Floats
 from genval.core.errors import GenvalError
 from genval.core.spec import Call, parse_value
-from genval.diagnosis.sample import Sample
+from genval.diagnosis.sample import BinnedSample
 from genval.distributions.base import quietly, spell_number
 
 Parameters = dict[str, float]
 
 
-class Family:
+class ParametricFamily:
     """Any claim can be shifted and scaled. One of SciPy's can have its shapes changed too.
 
     Attributes:
@@ -25,7 +25,7 @@ class Family:
         shapes: The names of the shapes that can be fitted.
     """
 
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: BinnedSample) -> None:
         self.sample, self.name = sample, ""
         law, (lower, median, upper) = sample.law, sample.quartiles
         mean, variance = sample.moments

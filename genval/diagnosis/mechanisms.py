@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from genval.batteries.deviance import Misfit, cell_deviances
+from genval.batteries.deviance import CellFit, cell_deviances
 from genval.batteries.fit.claims import amount, value_text
 from genval.core.arrays import Floats
-from genval.diagnosis.sample import Cause, Sample
+from genval.diagnosis.sample import BinnedSample, Cause
 
 MOST_SWAPPED = 24  # pairs of weights are tried in tables up to this long
 _COUNTS = ("value-counts worst", "distinct-values", "chi-square")
@@ -21,11 +21,11 @@ class Mechanism:
     """A fault, its fit, and how many of its parameters were chosen to suit the sample."""
 
     cause: Cause
-    misfit: Misfit
+    misfit: CellFit
     free: int
 
 
-def mechanisms(sample: Sample) -> Iterator[Mechanism]:
+def mechanisms(sample: BinnedSample) -> Iterator[Mechanism]:
     """Every fault of this kind that the sample could have."""
     for faults in (_ends, _outliers, _one_value, _table, _mirror):
         for chances, free, cause in faults(sample):
@@ -36,7 +36,7 @@ def mechanisms(sample: Sample) -> Iterator[Mechanism]:
 _Faults = Iterator[tuple[Floats, int, Cause]]
 
 
-def _ends(sample: Sample) -> _Faults:
+def _ends(sample: BinnedSample) -> _Faults:
     """The claim holds within the sample's range, and what lies beyond is dropped or clamped."""
     chances, ends = sample.claimed.chances, sample.values[[0, -1]]
     places = sample.place(ends)
@@ -59,7 +59,7 @@ def _ends(sample: Sample) -> _Faults:
             yield clamped, len(sides), Cause(sentence, ("distinct-values", "cut-tails"), True)
 
 
-def _outliers(sample: Sample) -> _Faults:
+def _outliers(sample: BinnedSample) -> _Faults:
     """The claim holds but for an excess of values far out, where its tails have no end."""
     claimed, law = sample.claimed, sample.law
     bottoms, tops = np.append(-np.inf, sample.edges), np.append(sample.edges, np.inf)
@@ -88,7 +88,7 @@ def _beyond(limits: Any, sides: list[int]) -> str:
     return " or ".join(f"{('below', 'above')[side]} {value_text(limits[side])}" for side in sides)
 
 
-def _one_value(sample: Sample) -> _Faults:
+def _one_value(sample: BinnedSample) -> _Faults:
     """One value is too common or too rare, and the others keep their proportions."""
     claimed, places = sample.claimed, sample.place(sample.points)
     if not len(places) or np.count_nonzero(claimed.chances) < 3:
@@ -108,7 +108,7 @@ def _one_value(sample: Sample) -> _Faults:
         yield chances, 1, Cause(sentence, _COUNTS, fitted=True)
 
 
-def _table(sample: Sample) -> _Faults:
+def _table(sample: BinnedSample) -> _Faults:
     """The right values with the wrong weights."""
     claimed, places = sample.claimed.chances, sample.place(sample.points)
     values, places = sample.points[claimed[places] > 0], places[claimed[places] > 0]
@@ -142,7 +142,7 @@ def _table(sample: Sample) -> _Faults:
         yield fault(swapped, 1, f"The values {pair} have their probabilities swapped.")
 
 
-def _mirror(sample: Sample) -> _Faults:
+def _mirror(sample: BinnedSample) -> _Faults:
     if not sample.discrete:
         chances = np.diff(1 - sample.law.cdf(-sample.edges), prepend=0, append=1)
         sentence = "The sign is wrong: the values fit the claimed distribution when negated."

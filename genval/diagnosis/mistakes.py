@@ -4,20 +4,20 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from genval.diagnosis.family import Family, Parameters
+from genval.diagnosis.family import Parameters, ParametricFamily
 
 Slip = tuple[Parameters, str]
 
 _NORMAL_LIKE = ("norm", "truncnorm", "halfnorm", "")
 
 
-def slips(family: Family) -> Iterator[Slip]:
+def slips(family: ParametricFamily) -> Iterator[Slip]:
     """The changed parameters, and words that follow "as when". The likeliest come first."""
     yield from _of_counts(family) if family.sample.discrete else _of_scale(family)
     yield from _of_shapes(family)
 
 
-def _of_counts(family: Family) -> Iterator[Slip]:
+def _of_counts(family: ParametricFamily) -> Iterator[Slip]:
     claimed = family.claimed
     for step, way in ((-1, "low"), (1, "high")):
         if family.name == "randint":
@@ -35,7 +35,7 @@ def _of_counts(family: Family) -> Iterator[Slip]:
             yield {"n": claimed["n"] + step}, "n is off by one"
 
 
-def _of_scale(family: Family) -> Iterator[Slip]:
+def _of_scale(family: ParametricFamily) -> Iterator[Slip]:
     loc, scale = family.claimed["loc"], family.claimed["scale"]
     if family.name == "uniform":
         yield (
@@ -72,7 +72,7 @@ def _of_scale(family: Family) -> Iterator[Slip]:
             yield {"loc": scale, "scale": loc}, "the two parameters are swapped"
 
 
-def _of_shapes(family: Family) -> Iterator[Slip]:
+def _of_shapes(family: ParametricFamily) -> Iterator[Slip]:
     claimed = family.claimed
     if "p" in family.shapes:
         yield {"p": 1 - claimed["p"]}, "p and 1 - p are mixed up"

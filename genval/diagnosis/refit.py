@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.batteries.deviance import Misfit
+from genval.batteries.deviance import CellFit
 from genval.batteries.fit.claims import value_text
-from genval.diagnosis.family import Family, Parameters
+from genval.diagnosis.family import Parameters, ParametricFamily
 from genval.diagnosis.mistakes import slips
-from genval.diagnosis.sample import Sample
+from genval.diagnosis.sample import BinnedSample
 
 ROUNDING_COST = 3.0  # the deviance that may be given up for a rounder parameter
 
@@ -19,14 +19,16 @@ ROUNDING_COST = 3.0  # the deviance that may be given up for a rounder parameter
 class Refit:
     """The claim with other parameters. `free` of them were fitted; a `slip` has none."""
 
-    family: Family
+    family: ParametricFamily
     changes: Parameters
     free: int
-    misfit: Misfit
+    misfit: CellFit
     slip: str = ""
 
     @classmethod
-    def of(cls, family: Family, changes: Parameters, free: int, slip: str = "") -> "Refit":
+    def of(
+        cls, family: ParametricFamily, changes: Parameters, free: int, slip: str = ""
+    ) -> "Refit":
         misfit = family.sample.under(family.cdf(changes, family.sample.edges))
         return cls(family, changes, free, misfit, slip)
 
@@ -64,9 +66,9 @@ class Refit:
         return changes
 
 
-def refits(sample: Sample) -> Iterator[Refit]:
+def refits(sample: BinnedSample) -> Iterator[Refit]:
     """Every slip, and the best fit of each parameter or of location and scale together."""
-    family = Family(sample)
+    family = ParametricFamily(sample)
     if sample.discrete and not sample.law.whole:
         return
     for changes, words in slips(family):
@@ -83,12 +85,12 @@ def refits(sample: Sample) -> Iterator[Refit]:
         yield _shape(family, shape)
 
 
-def _best(family: Family, starts: list[Parameters]) -> Refit:
+def _best(family: ParametricFamily, starts: list[Parameters]) -> Refit:
     fits = (Refit.of(family, start, len(start)) for start in starts)
     return min(fits, key=lambda fit: fit.misfit.deviance)
 
 
-def _whole_steps(family: Family) -> Iterator[Refit]:
+def _whole_steps(family: ParametricFamily) -> Iterator[Refit]:
     """A shift by a whole number, and for equally likely integers, other ends."""
     sample, loc = family.sample, family.claimed["loc"]
     least, most = sample.values[[0, -1]].tolist()
@@ -101,7 +103,7 @@ def _whole_steps(family: Family) -> Iterator[Refit]:
             yield _best(family, [ends])
 
 
-def _matched(family: Family, names: list[str]) -> list[Parameters]:
+def _matched(family: ParametricFamily, names: list[str]) -> list[Parameters]:
     """Starting points that match the quartiles, or the ends of the sample to the support."""
     sample, loc, scale = family.sample, family.claimed["loc"], family.claimed["scale"]
     seen = [*sample.quantiles(np.array([0.25, 0.5, 0.75])), *sample.range]
@@ -121,7 +123,7 @@ def _matched(family: Family, names: list[str]) -> list[Parameters]:
     return [start for start in starts if np.isfinite(list(start.values())).all()]
 
 
-def _shape(family: Family, name: str) -> Refit:
+def _shape(family: ParametricFamily, name: str) -> Refit:
     """One shape, started where it moves the CDF through the sample's, or from a coarse search."""
     sample, claimed = family.sample, family.claimed[name]
     grid = (claimed or 0.01) * 2.0 ** np.arange(-12, 13)
@@ -147,7 +149,7 @@ def _shape(family: Family, name: str) -> Refit:
     return _best(family, tried) if whole else _polished(family, tried)
 
 
-def _polished(family: Family, starts: list[Parameters]) -> Refit:
+def _polished(family: ParametricFamily, starts: list[Parameters]) -> Refit:
     """The least deviance near the best start. The search needs no slope, since ends make kinks."""
     from scipy.optimize import minimize
 

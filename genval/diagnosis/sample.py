@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from genval.batteries.deviance import Misfit
+from genval.batteries.deviance import CellFit
 from genval.core import defaults
 from genval.core.arrays import Floats, Numbers
 from genval.diagnosis.order import inflation
@@ -47,7 +47,7 @@ class Cause:
     aside: str = ""
 
 
-class Sample:
+class BinnedSample:
     """Finite values in order. A value x stands for all from `cell(x)[0]` up to `cell(x)[1]`.
 
     Attributes:
@@ -75,13 +75,13 @@ class Sample:
         if not self.discrete and not law.costly:
             self._count_between([*edges, *self._hole()])
 
-    def under(self, cdf: Floats) -> Misfit:
+    def under(self, cdf: Floats) -> CellFit:
         """The fit of the distribution whose CDF takes these values at the edges."""
         return self.with_chances(np.diff(cdf, prepend=0, append=1))
 
-    def with_chances(self, chances: Floats) -> Misfit:
+    def with_chances(self, chances: Floats) -> CellFit:
         # Any shift mends one real number just outside the support, so that must count for little.
-        return Misfit(self.counts, chances, 1e-6 if self.discrete else 0.05)
+        return CellFit(self.counts, chances, 1e-6 if self.discrete else 0.05)
 
     def place(self, values: Floats) -> Numbers:
         """The cell of each value."""
@@ -154,7 +154,7 @@ class Sample:
         return self.values[np.clip([*tail, *body, *(self.count - 1 - tail)], 0, self.count - 1)]
 
 
-def sample_of(draws: Numbers, law: Law, cells: LawCells | None = None) -> Sample | None:
+def sample_of(draws: Numbers, law: Law, cells: LawCells | None = None) -> BinnedSample | None:
     """The finite draws; None if they are too few, or are not of the claim's kind at all."""
     values = draws.astype(np.float64)
     values = values[np.isfinite(values)]
@@ -166,9 +166,9 @@ def sample_of(draws: Numbers, law: Law, cells: LawCells | None = None) -> Sample
     if isinstance(cells, AtomCells):
         if cells.whole and np.any(values != np.floor(values)):
             return None
-        return Sample(cells.edges(values)[1], cells)
+        return BinnedSample(cells.edges(values)[1], cells)
     # Rounding may carry a value past an end of the support, or off an atom.
     doubtful = np.flatnonzero(~law.allows(values) | (law.kind == "mixed"))
     low, high = cells.edges(values[doubtful])
     values[doubtful] = np.clip(values[doubtful], np.nextafter(low, np.inf), high)
-    return Sample(values, cells)
+    return BinnedSample(values, cells)

@@ -20,25 +20,27 @@ ENTRY_POINT_GROUP = "genval.generators"
 
 
 @dataclass(frozen=True)
-class Entry:
+class NamedGenerator:
     """`make` may take `seed` and other arguments, and returns anything that `adapt` takes."""
 
     summary: str
     make: Callable[..., Any]
 
 
-def _numpy(class_name: str) -> Entry:
+def _numpy(class_name: str) -> NamedGenerator:
     def make(seed: int) -> Any:
         return getattr(np.random, class_name)(as_integer(seed, "the seed", least=0))
 
-    return Entry(f"NumPy's {class_name}", make)
+    return NamedGenerator(f"NumPy's {class_name}", make)
 
 
 _GENERATORS = {
     **{name.lower(): _numpy(name) for name in ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")},
-    "python": Entry("Python's random module", lambda seed: random.Random(as_integer(seed, "seed"))),
-    "system": Entry("the operating system's generator", from_system),
-    **{name: Entry(*row) for name, row in RECURRENCES.items()},
+    "python": NamedGenerator(
+        "Python's random module", lambda seed: random.Random(as_integer(seed, "seed"))
+    ),
+    "system": NamedGenerator("the operating system's generator", from_system),
+    **{name: NamedGenerator(*row) for name, row in RECURRENCES.items()},
 }
 _ALIASES = {"random": "python", "python_random": "python", "os": "system", "urandom": "system"}
 
@@ -50,7 +52,9 @@ def register_generator(name: str) -> Callable[[_T], _T]:
     """
 
     def register(make: _T) -> _T:
-        _GENERATORS[canonical(name)] = Entry((make.__doc__ or "").strip().partition("\n")[0], make)
+        _GENERATORS[canonical(name)] = NamedGenerator(
+            (make.__doc__ or "").strip().partition("\n")[0], make
+        )
         return make
 
     return register

@@ -9,7 +9,7 @@ from genval.core.block import Measure, Resolution
 from genval.core.defaults import LEAST_COUNT
 from genval.mapping.base import DrawMapping
 from genval.mapping.resolution import measures
-from genval.mapping.resolution.grids import Grid, find_grid, uneven_bits
+from genval.mapping.resolution.grids import ValueGrid, find_grid, uneven_bits
 from genval.mapping.resolution.precision import Binary, Precision
 from genval.mapping.resolution.repeats import Repeats, repeats_in
 from genval.mapping.uniform_grid import GridMapping, ScaledIntegers, cut_mapping, finer_grid_mapping
@@ -40,7 +40,7 @@ def measured_mapping(head: Numbers, inside: Numbers, stored: Binary | None) -> D
     return _off_grid(head, inside, precision)
 
 
-def _on_grid(head: Numbers, inside: Numbers, grid: Grid, precision: Precision) -> DrawMapping:
+def _on_grid(head: Numbers, inside: Numbers, grid: ValueGrid, precision: Precision) -> DrawMapping:
     """The mapping that recovers k. It may run from 0 or 1, to the divisor or one less."""
     steps = grid.steps
     if not grid.exact:

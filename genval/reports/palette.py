@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Look(NamedTuple):
+class StatusStyle(NamedTuple):
     """How a status is shown: its text colour, its background and its sign."""
 
     ink: str
@@ -18,10 +18,10 @@ PANEL = "#f4f6f9"
 ACCENT = "#1f5fa8"
 
 STATUS = {
-    "pass": Look("#17693a", "#e6f4ea", "\N{CHECK MARK}"),
-    "fail": Look("#b3261e", "#fdecea", "\N{BALLOT X}"),
-    "linear": Look("#855400", "#fff4dc", "\N{BLACK UP-POINTING TRIANGLE}"),
-    "inconclusive": Look("#46536b", "#eceff5", "?"),
-    "skip": Look(MUTED, PANEL, "\N{EN DASH}"),
-    "error": Look("#7a2a8c", "#f6eaf9", "!"),
+    "pass": StatusStyle("#17693a", "#e6f4ea", "\N{CHECK MARK}"),
+    "fail": StatusStyle("#b3261e", "#fdecea", "\N{BALLOT X}"),
+    "linear": StatusStyle("#855400", "#fff4dc", "\N{BLACK UP-POINTING TRIANGLE}"),
+    "inconclusive": StatusStyle("#46536b", "#eceff5", "?"),
+    "skip": StatusStyle(MUTED, PANEL, "\N{EN DASH}"),
+    "error": StatusStyle("#7a2a8c", "#f6eaf9", "!"),
 }

@@ -9,7 +9,7 @@ from genval.results.run import Result
 
 
 @dataclass(frozen=True)
-class Column:
+class ResultColumn:
     """One field of each row, set as text. `key` explains a heading that needs it."""
 
     heading: str
@@ -23,11 +23,11 @@ class Column:
         return "-" if value is None else self.spell(value)
 
 
-_VALUES = Column("values", "samples", wording.values)
-_STATISTIC = Column("statistic", "statistic", wording.statistic)
-_P_VALUE = Column("p-value", "p_value", wording.p_value)
-_ADJUSTED = Column("adjusted", "adjusted_p_value", wording.p_value)
-_UPPER = Column(
+_VALUES = ResultColumn("values", "samples", wording.values)
+_STATISTIC = ResultColumn("statistic", "statistic", wording.statistic)
+_P_VALUE = ResultColumn("p-value", "p_value", wording.p_value)
+_ADJUSTED = ResultColumn("adjusted", "adjusted_p_value", wording.p_value)
+_UPPER = ResultColumn(
     "1-tailed",
     "upper_p_value",
     wording.p_value,
@@ -36,10 +36,10 @@ _UPPER = Column(
 )
 _BY_HAND = [
     _STATISTIC,
-    Column("df", "df", "{:,}".format),
-    Column("critical", "critical_value", wording.statistic),
+    ResultColumn("df", "df", "{:,}".format),
+    ResultColumn("critical", "critical_value", wording.statistic),
     _P_VALUE,
-    Column(
+    ResultColumn(
         "alone",
         "rejects_alone",
         lambda rejects: "reject" if rejects else "keep",
@@ -50,7 +50,7 @@ _BY_HAND = [
 ]
 
 
-def columns_for(results: list[Result]) -> list[Column]:
+def columns_for(results: list[Result]) -> list[ResultColumn]:
     """The textbook's columns if the rows have them; a one-tailed p-value if any row has that."""
     if any(row.rejects_alone is not None for row in results):
         return _BY_HAND

@@ -52,7 +52,7 @@ class Settings:
 
 
 @dataclass
-class Findings:
+class Examination:
     """Corrected results, their verdict, and the reading of the subject's main stream, if any."""
 
     results: list[Result]
@@ -60,7 +60,7 @@ class Findings:
     readings: list[Reading] = field(default_factory=list)
 
 
-def run_battery(subject: Subject, settings: Settings) -> Findings:
+def run_battery(subject: Subject, settings: Settings) -> Examination:
     """Every test of the battery that applies to the subject. Ctrl-C gives the results so far."""
     sessions: list[Session] = []
     certain = {row.name for row in settings.battery.rows if row.definition.certain}
@@ -86,7 +86,7 @@ def run_battery(subject: Subject, settings: Settings) -> Findings:
     if interrupted := any(session.reader.ending == "interrupted" for session in sessions):
         readings[0].ending = "interrupted"
     ran_out = any(reading.ending == "exhausted" for reading in readings)
-    return Findings(results, decide(results, interrupted or subject.is_short(ran_out)), readings)
+    return Examination(results, decide(results, interrupted or subject.is_short(ran_out)), readings)
 
 
 def _gather(subject: Subject, sessions: list[Session], battery: Battery) -> list[Result]:

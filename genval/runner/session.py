@@ -16,7 +16,7 @@ import numpy as np
 
 from genval.batteries.base import STREAM, VECTORS, Setup
 from genval.batteries.fit.margins import by_margin
-from genval.batteries.plan import Battery, Row
+from genval.batteries.plan import Battery, BatteryRow
 from genval.core import defaults, progress
 from genval.core.arrays import Numbers, join
 from genval.core.block import Block
@@ -259,7 +259,7 @@ class Session:
         self.digest.update(np.ascontiguousarray(draws, dtype=wide).data)
 
 
-def _by_margin(row: Row) -> Row:
+def _by_margin(row: BatteryRow) -> BatteryRow:
     again = row.recheck and _by_margin(row.recheck)
     return replace(row, definition=by_margin(row.definition), recheck=again)
 

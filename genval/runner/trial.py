@@ -8,7 +8,7 @@ from typing import Any
 
 from genval.batteries.base import Irrelevant, Outcome, Setup, Skip, StreamingTest
 from genval.batteries.notes import settled
-from genval.batteries.plan import Row
+from genval.batteries.plan import BatteryRow
 from genval.batteries.pvalues import upper_tail
 from genval.core.block import Block
 from genval.core.errors import GenvalError
@@ -21,7 +21,7 @@ from genval.runner.recheck import Trail
 class Trial:
     """Feeds a test of any form, and turns what it gives or raises into rows of the table."""
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: BatteryRow) -> None:
         self.row = row
         self.evidence: dict[str, Callable[[], Plot]] = {}
         self.trails: defaultdict[str, Trail] = defaultdict(Trail)

@@ -8,7 +8,7 @@ from tests.reports.examples import hostile_run
 
 pytestmark = pytest.mark.skipif(not (CHROMIUM and DRIVER), reason="needs chromium and its driver")
 
-SAVED = sorted(Path(__file__).parent.parent.glob("core/saved_runs/*.json"))
+SAVED = sorted(Path(__file__).parent.parent.glob("results/saved_runs/*.json"))
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,12 @@ from dataclasses import fields
 from typing import Any
 
 from genval.analyses.comparison import matrix
-from genval.analyses.comparison.entries import Entry, entries_of, lcg_entries, make_labels_distinct
+from genval.analyses.comparison.entries import (
+    ComparedSource,
+    entries_of,
+    lcg_entries,
+    make_labels_distinct,
+)
 from genval.analyses.comparison.running import Plan, broken_run, name_of, run_all
 from genval.analyses.validation.wording import CAVEATS
 from genval.batteries.plan import Names, load_battery, split_names
@@ -108,7 +113,7 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
     return {**options, **names, "skip_bad_lines": options.get("skip_bad_lines") or None}
 
 
-def _check_size(entries: list[Entry], repeats: int) -> None:
+def _check_size(entries: list[ComparedSource], repeats: int) -> None:
     if not entries:
         raise GenvalError("there is nothing to compare: name some sources, or give --lcgs FILE.csv")
     if len(entries) * repeats > MAX_RUNS:
@@ -120,7 +125,7 @@ def _check_size(entries: list[Entry], repeats: int) -> None:
         raise GenvalError("standard input can be read only once: give - at most once")
 
 
-def _name_runs(entries: list[Entry], alpha: float) -> None:
+def _name_runs(entries: list[ComparedSource], alpha: float) -> None:
     for entry in entries:
         entry.runs = entry.runs or [broken_run(entry.source, entry.error or "its turn never came")]
         entry.label = entry.label or entry.runs[0].title
@@ -132,7 +137,7 @@ def _name_runs(entries: list[Entry], alpha: float) -> None:
             run.title = entry.label if seed is None else f"{entry.label}, seed {seed}"
 
 
-def _run(entries: list[Entry], plan: Plan, stopped: str, command: str) -> Run:
+def _run(entries: list[ComparedSource], plan: Plan, stopped: str, command: str) -> Run:
     alpha, seeds = plan.options["alpha"], plan.seeds
     runs = [run for entry in entries for run in entry.runs]
     sizes = sorted({run.source["samples"] for run in runs} - {0}) or [0]

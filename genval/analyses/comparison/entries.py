@@ -39,7 +39,7 @@ class Exact:
 
 
 @dataclass
-class Entry:
+class ComparedSource:
     """A source, and what the comparison has learnt of it.
 
     Attributes:
@@ -55,16 +55,16 @@ class Entry:
     exact: Exact | None = None
 
 
-def entries_of(labelled: Iterable[tuple[str, Any]]) -> Iterator[Entry]:
+def entries_of(labelled: Iterable[tuple[str, Any]]) -> Iterator[ComparedSource]:
     """An entry for each source, and for each row of a file whose header names a and m."""
     for label, source in labelled:
         if isinstance(source, str | os.PathLike) and _has_parameter_header(source):
             yield from lcg_entries(source)
         else:
-            yield Entry(source, label)
+            yield ComparedSource(source, label)
 
 
-def lcg_entries(path: StrPath) -> Iterator[Entry]:
+def lcg_entries(path: StrPath) -> Iterator[ComparedSource]:
     """An entry for each row. Without a header, the columns are a, c, m and perhaps the seed."""
     try:
         with Path(path).open("rb") as stream:
@@ -85,13 +85,13 @@ def lcg_entries(path: StrPath) -> Iterator[Entry]:
         try:
             if any(cells[len(given) :]):
                 raise GenvalError("it has too many cells: write numbers without commas")
-            yield Entry(_call(given), given.get("name", ""))
+            yield ComparedSource(_call(given), given.get("name", ""))
         except GenvalError as error:
             place = f"{path}, line {line}"
-            yield Entry(None, given.get("name") or place, f"{place}: {error}")
+            yield ComparedSource(None, given.get("name") or place, f"{place}: {error}")
 
 
-def make_labels_distinct(entries: list[Entry]) -> None:
+def make_labels_distinct(entries: list[ComparedSource]) -> None:
     """Two arrays or two lambdas would otherwise share a row's name."""
     uses = Counter(entry.label for entry in entries)
     for number, entry in enumerate(entries, start=1):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from genval.analyses.comparison.entries import Entry, Exact
+from genval.analyses.comparison.entries import ComparedSource, Exact
 from genval.core.spec import spell_integer
 from genval.results.plots import EVIDENCE_GROUP, Layer, Plot, coordinates
 from genval.results.run import Run, Table
@@ -41,7 +41,7 @@ _QQ_PLOTS = {
 }
 
 
-def source_record(entry: Entry) -> dict[str, Any]:
+def source_record(entry: ComparedSource) -> dict[str, Any]:
     """An entry under the JSON key `sources`."""
     families = {name: _worst(statuses) for name, statuses in _family_statuses(entry).items()}
     ran = [row for run in entry.runs for row in run.results if row.status != "skip"]
@@ -62,7 +62,7 @@ def source_record(entry: Entry) -> dict[str, Any]:
     return record
 
 
-def tables(entries: list[Entry]) -> Iterator[Table]:
+def tables(entries: list[ComparedSource]) -> Iterator[Table]:
     """Sources against families, then the exact results of those that are LCGs."""
     families = list(by_family(row for e in entries for run in e.runs for row in run.results))
     rows = []
@@ -87,7 +87,7 @@ def tables(entries: list[Entry]) -> Iterator[Table]:
         )
 
 
-def summary(entries: list[Entry]) -> str:
+def summary(entries: list[ComparedSource]) -> str:
     """Who passes and who does not."""
     sentences = []
     for verdict, (singular, plural) in _PHRASES.items():
@@ -101,7 +101,7 @@ def summary(entries: list[Entry]) -> str:
     return f"Of {count(len(entries), 'source')}, {'; '.join(sentences)}."
 
 
-def findings(entries: list[Entry], alpha: float) -> list[str]:
+def findings(entries: list[ComparedSource], alpha: float) -> list[str]:
     """Why each source that does not pass does not, and whether that holds from seed to seed."""
     paragraphs = []
     for first, *others in _faulty(entries):
@@ -112,9 +112,9 @@ def findings(entries: list[Entry], alpha: float) -> list[str]:
     return paragraphs
 
 
-def _faulty(entries: list[Entry]) -> list[list[Entry]]:
+def _faulty(entries: list[ComparedSource]) -> list[list[ComparedSource]]:
     """The sources that do not pass, together where the same is to be said of them."""
-    alike: dict[tuple[str, str], list[Entry]] = {}
+    alike: dict[tuple[str, str], list[ComparedSource]] = {}
     for entry in entries:
         if _verdict(entry) in ("fail", "linear", "inconclusive"):
             verdicts = _cell([outcome(run) for run in entry.runs])
@@ -128,7 +128,7 @@ def _listed(names: list[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
 
 
-def warnings(entries: list[Entry], seeds: int) -> list[str]:
+def warnings(entries: list[ComparedSource], seeds: int) -> list[str]:
     """Broken sources, and what the runs themselves warn of."""
     every = list(_warnings(entries, seeds))
     if len(every) > MOST_SHOWN:
@@ -136,7 +136,7 @@ def warnings(entries: list[Entry], seeds: int) -> list[str]:
     return every
 
 
-def _warnings(entries: list[Entry], seeds: int) -> Iterator[str]:
+def _warnings(entries: list[ComparedSource], seeds: int) -> Iterator[str]:
     for entry in entries:
         errors = [run.error for run in entry.runs if outcome(run) == "error"]
         if errors:
@@ -147,7 +147,7 @@ def _warnings(entries: list[Entry], seeds: int) -> Iterator[str]:
             yield f"{entry.label}: {warning}"
 
 
-def plots(entries: list[Entry]) -> Iterator[Plot]:
+def plots(entries: list[ComparedSource]) -> Iterator[Plot]:
     """The evidence against the sources that fail, their QQ plots side by side, and LCGs' merits."""
     shown = list(enumerate(entries[:MOST_SHOWN], start=1))
     leaders = [first for first, *_ in _faulty(entries)]
@@ -166,7 +166,7 @@ def plots(entries: list[Entry]) -> Iterator[Plot]:
         yield _merits(lcgs)
 
 
-def _evidence(entry: Entry) -> Plot | None:
+def _evidence(entry: ComparedSource) -> Plot | None:
     """The plot of the worst finding. An LCG whose failing test has none shows its lattice."""
     run = _telling_run(entry)
     if run.verdict not in ("fail", "linear") or run.evidence in _QQ_PLOTS:
@@ -200,11 +200,11 @@ def _merits(lcgs: list[tuple[str, Exact]]) -> Plot:
     )
 
 
-def _verdict(entry: Entry) -> str:
+def _verdict(entry: ComparedSource) -> str:
     return _worst([outcome(run) for run in entry.runs])
 
 
-def _telling_run(entry: Entry) -> Run:
+def _telling_run(entry: ComparedSource) -> Run:
     return min(entry.runs, key=lambda run: _WORST_FIRST.index(outcome(run)))
 
 
@@ -212,7 +212,7 @@ def _worst(statuses: list[str]) -> str:
     return min(statuses, key=_WORST_FIRST.index)
 
 
-def _family_statuses(entry: Entry) -> dict[str, list[str]]:
+def _family_statuses(entry: ComparedSource) -> dict[str, list[str]]:
     statuses: dict[str, list[str]] = {}
     for run in entry.runs:
         for name, rows in by_family(run.results).items():
@@ -240,7 +240,7 @@ def _exact_row(label: str, exact: Exact) -> list[str]:
     ]
 
 
-def _across_seeds(entry: Entry, alpha: float) -> str:
+def _across_seeds(entry: ComparedSource, alpha: float) -> str:
     verdict, runs = _verdict(entry), len(entry.runs)
     if runs == 1 or verdict == "inconclusive":
         return ""

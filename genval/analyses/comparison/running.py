@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from genval.analyses.comparison.entries import Entry, Exact
+from genval.analyses.comparison.entries import ComparedSource, Exact
 from genval.analyses.comparison.matrix import MOST_SHOWN
 from genval.analyses.validation import validate
 from genval.core import cluster, progress
@@ -42,7 +42,7 @@ class Plan:
     scheduler: str | None
 
 
-def run_all(entries: list[Entry], plan: Plan) -> str:
+def run_all(entries: list[ComparedSource], plan: Plan) -> str:
     """Fill in the entries' runs. Returns why the work stopped early, or nothing."""
     named = [entry for entry in entries if _is_only_a_name(entry.source)]
     try:
@@ -125,14 +125,14 @@ def _exact_results(source: Any, seed: int) -> Exact | None:
 
 
 def _arguments(
-    entry: Entry, plan: Plan, turn: int, place: int
+    entry: ComparedSource, plan: Plan, turn: int, place: int
 ) -> tuple[Any, dict[str, Any], bool, bool]:
     """Those of `_trial`, up to `jobs`, for a source's turn with a seed."""
     options = _options(entry.source, plan, plan.seeds[turn])
     return entry.source, options, turn == 0, place < MOST_SHOWN and turn < SEEDS_WITH_PLOTS
 
 
-def _run_here(entry: Entry, plan: Plan, place: int) -> None:
+def _run_here(entry: ComparedSource, plan: Plan, place: int) -> None:
     """Files and users' code stay on this machine, and take turns, as they may share state."""
     if entry.error:
         entry.runs.append(broken_run(entry.label, entry.error))
@@ -145,7 +145,7 @@ def _run_here(entry: Entry, plan: Plan, place: int) -> None:
             return
 
 
-def _record(entry: Entry, trial: Trial) -> None:
+def _record(entry: ComparedSource, trial: Trial) -> None:
     run, exact = trial
     entry.exact = entry.exact or exact
     # A source that ignores the seed gives the same data again, which is no further evidence.

@@ -22,7 +22,7 @@ _GLIBC = (
 
 
 @dataclass(frozen=True)
-class Subject:
+class GivenLcg:
     """An LCG, or a sum of LCGs.
 
     Attributes:
@@ -65,7 +65,7 @@ class Subject:
         return [Recurrence(p.a, p.c, p.m, p.state) for p in parts if isinstance(p, Congruential)]
 
 
-def subject_of(a: Any, c: Any, m: Any, seed: Any, arithmetic: str) -> Subject:
+def subject_of(a: Any, c: Any, m: Any, seed: Any, arithmetic: str) -> GivenLcg:
     """The generator that these arguments of `analyze_lcg` stand for."""
     arithmetic = checked_arithmetic(arithmetic)
     multipliers, increments, moduli, seeds = map(_listed, (a, c, m, seed))
@@ -89,7 +89,7 @@ def subject_of(a: Any, c: Any, m: Any, seed: Any, arithmetic: str) -> Subject:
     increments, seeds = _each(increments, count, "-c", 0), _each(seeds, count, "--seed", None)
     starts = [defaults.SEED if each is None else each for each in seeds]
     if count == 1:
-        return Subject(
+        return GivenLcg(
             lcg(multipliers[0], increments[0], moduli[0], starts[0], arithmetic=arithmetic)
         )
     parts = [lcg(*each) for each in zip(multipliers, increments, moduli, starts, strict=True)]
@@ -98,26 +98,28 @@ def subject_of(a: Any, c: Any, m: Any, seed: Any, arithmetic: str) -> Subject:
     return _summed(source, arithmetic, None)
 
 
-def _summed(source: Combined, arithmetic: str, name: str | None) -> Subject:
+def _summed(source: Combined, arithmetic: str, name: str | None) -> GivenLcg:
     if arithmetic == "double" and not joint_arithmetic(source.parts).fits_double:
         raise GenvalError(
             "a part's products pass 2^53, so in doubles the sum has no exact theory: "
             "give that part alone, with --arithmetic double"
         )
-    return Subject(source, name)
+    return GivenLcg(source, name)
 
 
-def _by_name(text: str, seed: Any, arithmetic: str) -> Subject:
+def _by_name(text: str, seed: Any, arithmetic: str) -> GivenLcg:
     start = defaults.SEED if seed is None else as_integer(seed, "the seed")
     is_glibc = canonical(text) == "glibc"
     if row := find_lcg("glibc_type0" if is_glibc else text):
         source = lcg(row.a, row.c, row.m, start, row.shift, row.width, arithmetic=arithmetic)
-        return Subject(source, row.name, _GLIBC if is_glibc else "")
+        return GivenLcg(source, row.name, _GLIBC if is_glibc else "")
     call = parse_call(text) if looks_like_call(text) else Call(text)
     if call.name == "lcg":
         bound = call.bind(lcg, seed=start, arithmetic=arithmetic).arguments
         bound |= {} if seed is None else {"seed": start}
-        return Subject(lcg(**bound | ({} if arithmetic == "exact" else {"arithmetic": arithmetic})))
+        return GivenLcg(
+            lcg(**bound | ({} if arithmetic == "exact" else {"arithmetic": arithmetic}))
+        )
     if (name := canonical(call.name)) in RECURRENCES:
         built = build(call, start)
         if isinstance(built, Combined) and all(isinstance(p, Congruential) for p in built.parts):

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from genval.analyses.resimulation.audit import Request
-from genval.analyses.resimulation.claim import Claim, as_claim
+from genval.analyses.resimulation.audit import AuditRequest
+from genval.analyses.resimulation.claim import ClaimedSteps, as_claim
 from genval.analyses.resimulation.code.auditing import audit_code
-from genval.analyses.resimulation.code.opening import GivenRows, Wish, open_implementation
+from genval.analyses.resimulation.code.opening import GivenRows, InputOptions, open_implementation
 from genval.analyses.resimulation.code.program import Program
 from genval.analyses.resimulation.compound import audit_compound
 from genval.analyses.resimulation.model import audit_model, audit_rows
@@ -90,9 +90,13 @@ def audit_resimulation(
             "a compound Poisson audit is of genval's own method: drop the other inputs, and check "
             'your own totals with `genval test FILE.py:NAME --dist "compound_poisson(...)"`'
         )
-    claim = Claim([compound.losses]) if compound else as_claim(probs, values, dist, weights, tree)
+    claim = (
+        ClaimedSteps([compound.losses])
+        if compound
+        else as_claim(probs, values, dist, weights, tree)
+    )
     width = None if bits is None else _within(bits, "--bits", MAX_BITS)
-    request = Request(
+    request = AuditRequest(
         TOLERANCE if tolerance is None else checked_tolerance(tolerance),
         defaults.ALPHA if alpha is None else defaults.checked_alpha(alpha),
         None if depth is None else _within(depth, "--depth", MAX_DEPTH),
@@ -107,7 +111,9 @@ def audit_resimulation(
         if implementation is not None:
             stated = (width and levels, None if generator is None else levels)
             narrow = None if arithmetic == "float64" else arithmetic
-            wish = Wish(*stated, narrow, None if claim.tree else request.depth, source.seed or 0)
+            wish = InputOptions(
+                *stated, narrow, None if claim.tree else request.depth, source.seed or 0
+            )
             own = open_implementation(implementation, claim, wish)
             if not (claim.tree and isinstance(own, Program)):
                 request = replace(request, depth=_row_length(own, request.depth))

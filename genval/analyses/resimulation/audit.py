@@ -13,7 +13,7 @@ ESTIMATE_MARGIN = 10
 
 
 @dataclass(frozen=True)
-class Request:
+class AuditRequest:
     """The user's choices, checked. None where they made none."""
 
     tolerance: float

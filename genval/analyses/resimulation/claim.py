@@ -11,7 +11,7 @@ from genval.theory.resimulation.tree import Tree
 
 
 @dataclass(frozen=True)
-class Claim:
+class ClaimedSteps:
     """The law of each step. A tree has one, that of its leaves.
 
     Attributes:
@@ -27,7 +27,7 @@ class Claim:
         return self.steps[position % len(self.steps)]
 
 
-def as_claim(probs: Any, values: Any, dist: Any, weights: Any, tree: Any = None) -> Claim:
+def as_claim(probs: Any, values: Any, dist: Any, weights: Any, tree: Any = None) -> ClaimedSteps:
     """From whichever one of `probs`, `dist`, `weights` and `tree` is given."""
     ways = {"--probs": probs, "--dist": dist, "--weights": weights, "--tree": tree}
     given = [flag for flag, way in ways.items() if way is not None]
@@ -42,8 +42,8 @@ def as_claim(probs: Any, values: Any, dist: Any, weights: Any, tree: Any = None)
         if values is not None:
             raise GenvalError("a tree's leaves are numbered from 0, left to right: drop --values")
         tree = read_tree(tree)
-        return Claim([tree.leaves], tree)
+        return ClaimedSteps([tree.leaves], tree)
     if weights is not None:
         weights = read_weights(weights)
-        return Claim([weighted(exact_weights(weights), values)], weights=weights)
-    return Claim(as_steps(probs, values, dist))
+        return ClaimedSteps([weighted(exact_weights(weights), values)], weights=weights)
+    return ClaimedSteps(as_steps(probs, values, dist))

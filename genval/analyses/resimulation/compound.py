@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from genval.analyses.resimulation import wording
-from genval.analyses.resimulation.audit import Audit, Request, safe_among
+from genval.analyses.resimulation.audit import Audit, AuditRequest, safe_among
 from genval.analyses.resimulation.report import tested_run
 from genval.analyses.resimulation.rows import OutcomeCells, fresh_uniforms
 from genval.analyses.resimulation.sample import (
@@ -35,7 +35,7 @@ RARE = 1e-4
 
 
 def audit_compound(
-    sampler: CompoundPoisson, machine: Machine, request: Request, supply: Supply
+    sampler: CompoundPoisson, machine: Machine, request: AuditRequest, supply: Supply
 ) -> Run:
     """`machine` draws the sizes. Depth counts the losses that one censored wait chooses."""
     mean, most = sampler.rate * sampler.horizon, sampler.most_losses

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from genval.analyses.resimulation import findings, wording
-from genval.analyses.resimulation.audit import Audit, Request, safe_among
+from genval.analyses.resimulation.audit import Audit, AuditRequest, safe_among
 from genval.analyses.resimulation.code.opening import GivenRows
 from genval.analyses.resimulation.report import tested_run
 from genval.analyses.resimulation.rows import from_values
 from genval.analyses.resimulation.sample import (
     MAX_POSITIONS,
     ROWS,
-    Sample,
+    AuditSample,
     as_sample,
     checked_count,
     first_uniforms,
@@ -30,7 +30,7 @@ from genval.theory.resimulation.tree import Tree, TreeMachine
 BY_THE_MODEL = ", by genval's own method"
 
 
-def audit_model(machine: Machine, tree: Tree | None, request: Request, supply: Supply) -> Run:
+def audit_model(machine: Machine, tree: Tree | None, request: AuditRequest, supply: Supply) -> Run:
     """The standard method, with tests of its draws on this generator."""
     if tree:
         descent = TreeMachine(tree, machine.levels, machine.arithmetic)
@@ -53,7 +53,7 @@ def audit_model(machine: Machine, tree: Tree | None, request: Request, supply: S
     return run
 
 
-def audit_rows(given: GivenRows, machine: Machine, tree: Tree | None, request: Request) -> Run:
+def audit_rows(given: GivenRows, machine: Machine, tree: Tree | None, request: AuditRequest) -> Run:
     """Tests of rows that are already made. The standard method's figures stand beside them."""
     assert request.depth is not None
     depth = min(request.depth, MAX_POSITIONS)
@@ -76,7 +76,7 @@ def audit_rows(given: GivenRows, machine: Machine, tree: Tree | None, request: R
 
 
 def tree_audit(
-    machine: Machine, tree: Tree, counts: Numbers, inputs: int, request: Request
+    machine: Machine, tree: Tree, counts: Numbers, inputs: int, request: AuditRequest
 ) -> Audit:
     """From the number of inputs that reach each leaf."""
     depths = [
@@ -88,7 +88,7 @@ def tree_audit(
     return Audit(machine, request.tolerance, depths, safe, asked, errors, tree)
 
 
-def _chain_audit(machine: Machine, request: Request) -> Audit:
+def _chain_audit(machine: Machine, request: AuditRequest) -> Audit:
     step, span = machine.steps[0], machine.pieces(0)
     counts = np.zeros(len(step.values), np.uint64)
     np.add.at(counts, step.owners, machine.count_of(np.arange(span.stop)[:, None]))
@@ -97,7 +97,7 @@ def _chain_audit(machine: Machine, request: Request) -> Audit:
     return Audit(machine, request.tolerance, depths, safe, request.depth, errors)
 
 
-def _as_comparison(run: Run, audit: Audit, sample: Sample) -> None:
+def _as_comparison(run: Run, audit: Audit, sample: AuditSample) -> None:
     reason = "rows that are already made do not show the code"
     run.summary = wording.tests_alone(sample, run, reason)
     uniform = f"a uniform of {wording.resolution(audit.machine.levels)}"

@@ -3,8 +3,8 @@
 from typing import Any
 
 from genval.analyses.resimulation import figures, tables, wording
-from genval.analyses.resimulation.audit import Audit, Request
-from genval.analyses.resimulation.sample import Sample
+from genval.analyses.resimulation.audit import Audit, AuditRequest
+from genval.analyses.resimulation.sample import AuditSample
 from genval.analyses.resimulation.subject import AuditRows
 from genval.batteries.resimulation.positions import dependence
 from genval.results.plots import Plot
@@ -15,7 +15,7 @@ LISTED_OUTCOMES = 100
 
 
 def tested_run(
-    name: str, audit: Audit | None, sample: Sample, proven: list[Result], request: Request
+    name: str, audit: Audit | None, sample: AuditSample, proven: list[Result], request: AuditRequest
 ) -> Run:
     """Test the sample, and join what the tests say to what is proven. The caller words it."""
     rows, tested = sample.rows, sample.tested

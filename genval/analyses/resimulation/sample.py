@@ -23,7 +23,7 @@ STRAY_ROWS = 1.0
 
 
 @dataclass(frozen=True)
-class Sample:
+class AuditSample:
     """Rows of draws. The plots show all of `rows`, which may go on into the collapse.
 
     Attributes:
@@ -40,7 +40,7 @@ class Sample:
     warnings: list[str]
 
 
-def take_sample(audit: Audit, supply: Supply, count: int | None) -> Sample:
+def take_sample(audit: Audit, supply: Supply, count: int | None) -> AuditSample:
     """`count` rows by our own method, or a number that suits their depth."""
     machine, judged = audit.machine, min(audit.judged.depth, MAX_POSITIONS)
     shown = judged if _scarce(machine, supply) else min(len(audit.listed), MAX_POSITIONS)
@@ -73,7 +73,7 @@ def as_sample(
     source: Source | None,
     asked: int | None,
     own_depth: int = 0,
-) -> Sample:
+) -> AuditSample:
     """`asked` rows were wanted, from `source` if any. The user's own were `own_depth` long."""
     warnings = [*(source.warnings if source else []), *rows.warnings]
     if tested.depth < own_depth:
@@ -84,7 +84,7 @@ def as_sample(
     if asked and made < asked:
         warnings.append(f"There are only {made:,} rows from {subject}, not {asked:,}.")
     short = rows.count < max(asked or 0, defaults.LEAST_COUNT)
-    return Sample(rows, tested, subject, short, source.seed if source else None, warnings)
+    return AuditSample(rows, tested, subject, short, source.seed if source else None, warnings)
 
 
 def checked_count(count: int | None, depth: int) -> int | None:

@@ -8,7 +8,7 @@ from genval.batteries.base import VALIDITY
 from genval.batteries.plan import audit_battery
 from genval.batteries.resimulation.rows import Rows
 from genval.results.run import Result
-from genval.runner.battery import Findings, Settings, run_battery
+from genval.runner.battery import Examination, Settings, run_battery
 from genval.runner.subject import Subject
 
 
@@ -30,6 +30,6 @@ class AuditRows(Subject):
     def is_short(self, ran_out: bool) -> bool:
         return self.short and not self.rows.certain
 
-    def examine(self, alpha: float) -> Findings:
+    def examine(self, alpha: float) -> Examination:
         """Run the audit's tests."""
         return run_battery(self, Settings(audit_battery(), alpha))

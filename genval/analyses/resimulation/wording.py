@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from genval.analyses.resimulation.audit import Audit
-from genval.analyses.resimulation.sample import Sample
+from genval.analyses.resimulation.sample import AuditSample
 from genval.core.spec import spell_integer
 from genval.results.run import Result, Run
 from genval.results.verdict import failures
@@ -88,7 +88,7 @@ def too_long_for_any_code(
     return [Result("distance", "independence", "fail", least, note=note)]
 
 
-def summary(audit: Audit, sample: Sample, run: Run) -> str:
+def summary(audit: Audit, sample: AuditSample, run: Run) -> str:
     """The verdict's reason, for genval's own method."""
     gives = f"{_what_it_gives(audit)}, at a tolerance of {audit.tolerance:g}"
     rejected = [row for row in failures(run.results) if row.p_value is not None]
@@ -150,7 +150,7 @@ def values_left(audit: Audit) -> str:
     return f"{when}, U' has only {values}."
 
 
-def tests_alone(sample: Sample, run: Run, reason: str) -> str:
+def tests_alone(sample: AuditSample, run: Run, reason: str) -> str:
     """The verdict's reason, where no distance could be measured."""
     unmeasured = f"No distance was measured, as {reason}."
     if rejected := failures(run.results):
@@ -166,13 +166,13 @@ def tests_alone(sample: Sample, run: Run, reason: str) -> str:
     )
 
 
-def rows_tested(sample: Sample) -> str:
+def rows_tested(sample: AuditSample) -> str:
     """`500 rows of 5 draws from pcg64`."""
     tested = sample.tested
     return f"{count(tested.count, 'row')} of {count(tested.depth, 'draw')} from {sample.subject}"
 
 
-def tests_caveat(sample: Sample) -> str:
+def tests_caveat(sample: AuditSample) -> str:
     """What the tests cannot show."""
     return (
         f"Tests of {count(sample.tested.count, 'row')} can miss a distance far above the "
@@ -180,7 +180,7 @@ def tests_caveat(sample: Sample) -> str:
     )
 
 
-def caveats(audit: Audit, sample: Sample) -> list[str]:
+def caveats(audit: Audit, sample: AuditSample) -> list[str]:
     """What the audit of genval's own method does not show."""
     found = [
         "These figures are for genval's own arithmetic and a perfect generator. To measure your "
@@ -205,7 +205,7 @@ def caveats(audit: Audit, sample: Sample) -> list[str]:
     return found
 
 
-def facts(audit: Audit, sample: Sample, alpha: float) -> dict[str, str]:
+def facts(audit: Audit, sample: AuditSample, alpha: float) -> dict[str, str]:
     """What was audited, and how."""
     machine, used = audit.machine, sample.rows.uniforms_used
     found = {
@@ -234,7 +234,7 @@ def measured_facts(audit: Audit) -> dict[str, str]:
     return found
 
 
-def sample_facts(sample: Sample, alpha: float) -> dict[str, str]:
+def sample_facts(sample: AuditSample, alpha: float) -> dict[str, str]:
     """What the tests read."""
     found = {"Tested": f"{rows_tested(sample)}, at alpha = {alpha:g}"}
     return found if sample.seed is None else {**found, "Seed": str(sample.seed)}

@@ -9,7 +9,7 @@ from typing import Any
 
 from genval.analyses.search import checkpoint as saving
 from genval.analyses.search.driver import Pool, advance, open_pool
-from genval.analyses.search.job import Job, State, checked_job
+from genval.analyses.search.job import SearchJob, State, checked_job
 from genval.analyses.search.report import search_run
 from genval.core import defaults, progress
 from genval.core.atomic import StrPath, check_writable
@@ -97,7 +97,7 @@ def search_multipliers(
     return run
 
 
-def _resumed_job(asked: dict[str, Any], saved: Job, factorizer: Factorizer) -> Job:
+def _resumed_job(asked: dict[str, Any], saved: SearchJob, factorizer: Factorizer) -> SearchJob:
     kept = {key: value for key, value in asdict(saved).items() if value is not None}
     if "exhaustive" in asked:
         kept.pop("candidates", None)
@@ -111,7 +111,7 @@ def _resumed_job(asked: dict[str, Any], saved: Job, factorizer: Factorizer) -> J
     return job
 
 
-def _multipliers(job: Job, factorizer: Factorizer) -> Multipliers:
+def _multipliers(job: SearchJob, factorizer: Factorizer) -> Multipliers:
     multipliers = full_period_multipliers(job.m, job.kind, factorizer, job.seed, job.max_bits)
     if min(multipliers.size, job.candidates or multipliers.size) > MOST_POSITIONS:
         raise GenvalError(
@@ -123,7 +123,7 @@ def _multipliers(job: Job, factorizer: Factorizer) -> Multipliers:
     return multipliers
 
 
-def _none_found(job: Job) -> GenvalError:
+def _none_found(job: SearchJob) -> GenvalError:
     return GenvalError(f"no full-period multiplier is below 2^{job.max_bits}: raise --max-bits")
 
 
@@ -133,7 +133,7 @@ def _restored(saved: saving.Checkpoint, multipliers: Multipliers) -> State:
     return State(saved.position, saved.examined, ranking, saved.seconds, saved.complete)
 
 
-def _refuse_to_overwrite(path: StrPath, job: Job) -> None:
+def _refuse_to_overwrite(path: StrPath, job: SearchJob) -> None:
     """Only an empty file, or this same search when finished, holds nothing that could be lost."""
     if not os.path.isfile(path) or not os.path.getsize(path):
         return
@@ -150,7 +150,7 @@ def _refuse_to_overwrite(path: StrPath, job: Job) -> None:
 
 
 def _follow(
-    job: Job,
+    job: SearchJob,
     multipliers: Multipliers,
     state: State,
     pool: Pool,
@@ -182,7 +182,7 @@ def _follow(
     return state
 
 
-def _confirmed(job: Job, state: State, factorizer: Factorizer) -> Assessment | None:
+def _confirmed(job: SearchJob, state: State, factorizer: Factorizer) -> Assessment | None:
     """The best entry as a generator, once the exact period of every entry has been checked."""
     lcg, criteria = Recurrence(1, int(job.kind == "lcg"), job.m, 1), Criteria(dims=2)
     found = [Assessment(criteria, factorizer, replace(lcg, a=e.a)) for e in state.ranking.entries]

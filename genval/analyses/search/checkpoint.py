@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from genval.analyses.search.job import KINDS, Job, State
+from genval.analyses.search.job import KINDS, SearchJob, State
 from genval.core.atomic import StrPath, write_atomically
 from genval.core.errors import GenvalError
 
@@ -19,7 +19,7 @@ MOST_BYTES = 2**26
 class Checkpoint:
     """A saved search. Merits are not saved: they are worked out again from `best`."""
 
-    job: Job
+    job: SearchJob
     factors: list[int]
     position: int
     examined: int
@@ -28,7 +28,7 @@ class Checkpoint:
     complete: bool
 
 
-def save(path: StrPath, job: Job, factors: list[int], state: State) -> None:
+def save(path: StrPath, job: SearchJob, factors: list[int], state: State) -> None:
     """Write the checkpoint. Integers are decimal strings, since they may pass 2^53."""
     content = {
         "format": FORMAT,
@@ -78,7 +78,7 @@ def _parsed(content: dict[str, Any]) -> Checkpoint:
         for key, value in content["job"].items()
     }
     return Checkpoint(
-        Job(**fields),
+        SearchJob(**fields),
         list(map(int, content["factors"])),
         int(content["position"]),
         int(content["examined"]),

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from genval.analyses.search.job import Job, State
+from genval.analyses.search.job import SearchJob, State
 from genval.core import cluster
 from genval.theory.lcg.search.multipliers import Multipliers
 from genval.theory.lcg.search.scan import Ranking, Scanned, Stretch, scan
@@ -51,7 +51,7 @@ def open_pool(threads: int, scheduler: str | None) -> Iterator[Pool]:
         executor.shutdown(wait=False, cancel_futures=True)
 
 
-def advance(job: Job, multipliers: Multipliers, state: State, pool: Pool) -> Iterator[State]:
+def advance(job: SearchJob, multipliers: Multipliers, state: State, pool: Pool) -> Iterator[State]:
     """The state after each stretch, to the end of the search."""
     pending: deque[tuple[Stretch, Any]] = deque()
     dealt, length, width = state.position, FIRST_STRETCH, 1

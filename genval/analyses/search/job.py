@@ -18,7 +18,7 @@ MOST_TOP = 10_000
 
 
 @dataclass(frozen=True)
-class Job:
+class SearchJob:
     """Everything that the result depends on. An exhaustive job has no `candidates` or `seed`."""
 
     m: int
@@ -51,7 +51,7 @@ class State:
     complete: bool = False
 
 
-def checked_job(asked: dict[str, Any], factorizer: Factorizer) -> Job:
+def checked_job(asked: dict[str, Any], factorizer: Factorizer) -> SearchJob:
     """The job for the arguments that were given."""
     if "m" not in asked:
         raise GenvalError("the modulus is missing: give -m, as in `genval search -m 2^32`")
@@ -69,8 +69,8 @@ def checked_job(asked: dict[str, Any], factorizer: Factorizer) -> Job:
     seed = as_integer(asked.get("seed", defaults.SEED), "--seed")
     kind = _kind(asked.get("kind"), m, factorizer)
     if asked.get("exhaustive"):
-        return Job(m, kind, dims, top, bits, None, None)
-    return Job(m, kind, dims, top, bits, count, seed)
+        return SearchJob(m, kind, dims, top, bits, None, None)
+    return SearchJob(m, kind, dims, top, bits, count, seed)
 
 
 def _kind(kind: str | None, m: int, factorizer: Factorizer) -> str:

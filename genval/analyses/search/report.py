@@ -3,12 +3,12 @@
 from dataclasses import asdict
 
 from genval.analyses.recurrence.plots import merit_plot
-from genval.analyses.search.job import Job, State
+from genval.analyses.search.job import SearchJob, State
 from genval.core.repeat import command_line
 from genval.core.spec import spell_integer
 from genval.results.run import Run, Table
 from genval.theory.lcg.assessment import Assessment
-from genval.theory.lcg.search.scan import Entry
+from genval.theory.lcg.search.scan import Candidate
 
 MOST_COLUMNS = 7
 CAVEAT = (
@@ -18,7 +18,7 @@ CAVEAT = (
 
 
 def search_run(
-    job: Job, state: State, leader: Assessment | None, exhaustive: bool, factors: list[int]
+    job: SearchJob, state: State, leader: Assessment | None, exhaustive: bool, factors: list[int]
 ) -> Run:
     """`leader` is the best entry as a generator, if there is one."""
     entries, m = state.ranking.entries, spell_integer(job.m)
@@ -61,7 +61,7 @@ def search_run(
     return run
 
 
-def _table(entries: list[Entry], dims: int) -> Table:
+def _table(entries: list[Candidate], dims: int) -> Table:
     shown = range(2, min(dims, MOST_COLUMNS + 1) + 1)
     rows = [
         [

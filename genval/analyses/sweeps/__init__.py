@@ -7,7 +7,7 @@ from typing import Any
 
 from genval.analyses.sweeps.axes import Axis, Point, grid, make_axes, parse_over, spell
 from genval.analyses.sweeps.family import SamplerFamily
-from genval.analyses.sweeps.point import Job, Judged
+from genval.analyses.sweeps.point import Judged, SweepJob
 from genval.analyses.sweeps.report import edges, sweep_run
 from genval.analyses.sweeps.workers import Runner, open_runner
 from genval.batteries.plan import Names
@@ -82,7 +82,7 @@ def sweep(
         "only": only,
         "skip": skip,
     }
-    job = Job(family, count, first, patience, testing)
+    job = SweepJob(family, count, first, patience, testing)
     with open_runner(job, settings.jobs, scheduler) as run_points:
         found, complete = _explore(run_points, axes, planned, family.name)
     if all(each.refused for each in found):

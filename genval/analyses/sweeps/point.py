@@ -30,7 +30,7 @@ HANGS_BEFORE_HASTE = 2  # once it has hung this often, later calls get a quarter
 
 
 @dataclass(frozen=True)
-class Job:
+class SweepJob:
     """What is done at every point. `testing` holds arguments of `validate`."""
 
     family: SamplerFamily
@@ -59,7 +59,9 @@ class Examiner:
     `expect` is told how many seconds each call of the sampler may take, and None after the last.
     """
 
-    def __init__(self, job: Job, expect: Callable[[float | None], None] = lambda _: None) -> None:
+    def __init__(
+        self, job: SweepJob, expect: Callable[[float | None], None] = lambda _: None
+    ) -> None:
         self.job, self._expect = job, expect
         self._calls = self._hangs = 0
 

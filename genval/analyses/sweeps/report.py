@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 from genval.analyses.sweeps.axes import Axis, spell, spell_point
-from genval.analyses.sweeps.point import Job, Judged
+from genval.analyses.sweeps.point import Judged, SweepJob
 from genval.results import wording
 from genval.results.plots import EVIDENCE_GROUP, Layer, Plot, Role, Scale
 from genval.results.run import EXACT_KEYS, Run, Table, Verdict
@@ -36,7 +36,7 @@ def edges(axes: list[Axis], found: list[Judged]) -> list[tuple[Axis, Judged, Jud
 
 
 def sweep_run(
-    job: Job,
+    job: SweepJob,
     axes: list[Axis],
     found: list[Judged],
     planned: int,

@@ -17,7 +17,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from genval.analyses.sweeps.axes import Point
-from genval.analyses.sweeps.point import Examiner, Job, Judged, hung
+from genval.analyses.sweeps.point import Examiner, Judged, SweepJob, hung
 from genval.core import cluster, progress
 from genval.core.errors import GenvalError, describe_exception
 from genval.core.user_code import USER_MODULE
@@ -30,7 +30,7 @@ Runner = Callable[[list[Point]], Iterator[Judged]]
 
 
 @contextmanager
-def open_runner(job: Job, jobs: int, scheduler: str | None) -> Iterator[Runner]:
+def open_runner(job: SweepJob, jobs: int, scheduler: str | None) -> Iterator[Runner]:
     """Yield a function that judges points, and gives them in any order."""
     if scheduler is not None:
         with cluster.connect(scheduler) as client:
@@ -47,7 +47,7 @@ def open_runner(job: Job, jobs: int, scheduler: str | None) -> Iterator[Runner]:
                 worker.stop()
 
 
-def _context(job: Job) -> Any:
+def _context(job: SweepJob) -> Any:
     """How to start a process that has the job; None if there is no way."""
     if multiprocessing.current_process().daemon:
         return None
@@ -60,7 +60,7 @@ def _context(job: Job) -> Any:
 class _Worker:
     """A process, started when it is first needed, and the point that it is judging."""
 
-    def __init__(self, context: Any, job: Job) -> None:
+    def __init__(self, context: Any, job: SweepJob) -> None:
         # A forked process has the job already. A spawned one loads the user's files again.
         forked = context.get_start_method() == "fork"
         self._context, self._sent = (
@@ -126,7 +126,7 @@ def _dealt(workers: list[_Worker], points: list[Point]) -> Iterator[Judged]:
                 yield judged
 
 
-def _serve(job: Job, pipe: Any) -> None:
+def _serve(job: SweepJob, pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which kills us
     progress.enable(False)
     warnings.simplefilter("ignore")  # a sampler's overflows would be printed once for each point
@@ -137,7 +137,7 @@ def _serve(job: Job, pipe: Any) -> None:
             pipe.send(examiner.judge(pipe.recv()))
 
 
-def _remotely(client: Any, job: Job, points: list[Point]) -> Iterator[Judged]:
+def _remotely(client: Any, job: SweepJob, points: list[Point]) -> Iterator[Judged]:
     import cloudpickle
 
     # The workers lack the user's files, so the code in those travels with the job.

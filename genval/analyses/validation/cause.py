@@ -13,7 +13,7 @@ from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.diagnosis import order
 from genval.diagnosis.diagnosis import diagnose, is_visible
-from genval.diagnosis.sample import Cause, Sample, sample_of
+from genval.diagnosis.sample import BinnedSample, Cause, sample_of
 from genval.distributions.base import Law, as_floats
 from genval.distributions.tables import EqualIntegers
 from genval.mapping.base import DrawMapping
@@ -98,7 +98,7 @@ def _of_order(failed: list[Result], pattern: str, inflated: bool) -> Headline:
     return Headline.of(lead)
 
 
-def _of_misfit(failed: list[Result], cause: Cause, sample: Sample, finite: bool) -> Headline:
+def _of_misfit(failed: list[Result], cause: Cause, sample: BinnedSample, finite: bool) -> Headline:
     first = failed[0]
     if first.family == Family.VALIDITY:
         if cause.fitted and finite:
@@ -143,7 +143,7 @@ def _p_value(row: Result) -> float:
 
 def _cause(
     margins: list[DrawMapping], head: Numbers, pooled: bool
-) -> tuple[Cause | None, Sample | None]:
+) -> tuple[Cause | None, BinnedSample | None]:
     """Of the margin that fits worst, or of all together if they have one claim and one fault."""
     width = len(margins)
     if width == 1 or pooled or width > MOST_MARGINS:
@@ -163,7 +163,7 @@ def _cause(
     return replace(cause, sentence=sentence), wrong[worst]
 
 
-def _sample(mapping: DrawMapping, draws: Numbers) -> Sample | None:
+def _sample(mapping: DrawMapping, draws: Numbers) -> BinnedSample | None:
     law = _law_of(mapping)
     assert law is not None
     if isinstance(inner := getattr(mapping, "inner", mapping), UnitMapping):

@@ -7,10 +7,10 @@ from genval.analyses.validation.resolution import effective_bits, resolution_fin
 from genval.analyses.validation.values import SourceSubject
 from genval.core.repeat import repeat_command
 from genval.results.run import Run
-from genval.runner.battery import Findings, Settings
+from genval.runner.battery import Examination, Settings
 
 
-def describe(subject: SourceSubject, found: Findings, settings: Settings) -> Run:
+def describe(subject: SourceSubject, found: Examination, settings: Settings) -> Run:
     """The run, in words, facts and JSON keys."""
     source, request, (reading,) = subject.source, subject.request, found.readings
     mapping, alpha, battery = reading.mapping, settings.alpha, settings.battery.name

@@ -11,7 +11,7 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import Values
 from genval.batteries.base import MARGIN, STREAM
 from genval.batteries.nist.base import NIST, Bits, Sequences, tally_key
-from genval.batteries.nist.tally import Tally
+from genval.batteries.nist.tally import SequenceScores
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Resolution
 from genval.core.errors import GenvalError
@@ -81,7 +81,7 @@ class NistBits(Values):
             if key in cut.unpacker.tallies
         }
         spare = len(cut.held) if reading.ending == "exhausted" else 0
-        layout = nist_report.Layout(reading.samples, cut.size, spare, self._sequences)
+        layout = nist_report.BitSequences(reading.samples, cut.size, spare, self._sequences)
         if self._length is None and cut.size < LENGTH and reading.samples:
             run.warnings.append(
                 f"There are fewer than the {LENGTH:,} bits that NIST recommends for a sequence, "
@@ -171,7 +171,7 @@ class _Unpacker(DrawMapping):
         super().__init__(head, Resolution(2), inner.description + taken + order)
         self._inner, self.length = inner, length
         self.claim_name, self.warnings = inner.claim_name, inner.warnings
-        self.tallies: dict[str, Tally] = {}
+        self.tallies: dict[str, SequenceScores] = {}
 
     @property
     def claim(self) -> DrawMapping:

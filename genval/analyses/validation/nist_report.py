@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from genval.analyses.validation.reach import fully_read_by
-from genval.batteries.nist.tally import BINS, LEVEL, MOST_KEPT, UNIFORMITY_LEVEL, Tally
+from genval.batteries.nist.tally import BINS, LEVEL, MOST_KEPT, UNIFORMITY_LEVEL, SequenceScores
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Run, Table
 from genval.results.verdict import Family, failures
@@ -32,7 +32,7 @@ _COLUMNS = ["Test", *(f"C{k + 1}" for k in range(BINS)), "Uniformity", "Proporti
 
 
 @dataclass(frozen=True)
-class Layout:
+class BitSequences:
     """How the bits were cut. `spare` bits made no whole sequence; `asked` is `--sequences`."""
 
     sequences: int
@@ -44,7 +44,9 @@ class Layout:
         return f"{_count(self.sequences, 'sequence')} of {self.length:,} bits"
 
 
-def explain(run: Run, tallies: dict[str, Tally], layout: Layout, alpha: float) -> None:
+def explain(
+    run: Run, tallies: dict[str, SequenceScores], layout: BitSequences, alpha: float
+) -> None:
     """Put NIST's tables, plot and p-values in the run, and word it in bits."""
     bits = layout.sequences * layout.length
     run.facts["Values"] = str(layout) + f"; {layout.spare:,} bits left over" * bool(layout.spare)
@@ -79,7 +81,7 @@ def explain(run: Run, tallies: dict[str, Tally], layout: Layout, alpha: float) -
         run.evidence = "proportions" if failures(run.results) else None
 
 
-def _entry(name: str, tally: Tally) -> dict[str, object]:
+def _entry(name: str, tally: SequenceScores) -> dict[str, object]:
     uniformity = tally.uniformity() if tally.count else None
     return {
         "test": name,
@@ -93,7 +95,7 @@ def _entry(name: str, tally: Tally) -> dict[str, object]:
     }
 
 
-def _summary(run: Run, layout: Layout, alpha: float) -> str:
+def _summary(run: Run, layout: BitSequences, alpha: float) -> str:
     ran = [row for row in run.results if row.status != "skip" and row.family != Family.VALIDITY]
     if failed := failures(run.results):
         if failed[0].family == Family.VALIDITY:
@@ -120,7 +122,7 @@ def _summary(run: Run, layout: Layout, alpha: float) -> str:
     return f"The source ended after {layout}, before the {wanted} asked for, with no fault so far."
 
 
-def _marks(run: Run, tallies: dict[str, Tally]) -> str:
+def _marks(run: Run, tallies: dict[str, SequenceScores]) -> str:
     rows = sum(len(tally.labels) for tally in tallies.values())
     marked = sum(int(tally.marked().sum()) for tally in tallies.values())
     doubted = sum(int(tally.marked().sum()) for tally in tallies.values() if tally.doubt)
@@ -136,7 +138,7 @@ def _marks(run: Run, tallies: dict[str, Tally]) -> str:
     )
 
 
-def _findings(run: Run, tallies: dict[str, Tally]) -> list[str]:
+def _findings(run: Run, tallies: dict[str, SequenceScores]) -> list[str]:
     findings = []
     if unjudged := [name for name, tally in tallies.items() if tally.doubt]:
         findings.append(
@@ -151,7 +153,7 @@ def _findings(run: Run, tallies: dict[str, Tally]) -> list[str]:
     return findings
 
 
-def _chance_of_mark(tally: Tally) -> float:
+def _chance_of_mark(tally: SequenceScores) -> float:
     """For a row whose p-values are uniform."""
     least, most = tally.passing_range()
     few = special.bdtr(least - 1, tally.count, 1 - LEVEL)
@@ -159,7 +161,7 @@ def _chance_of_mark(tally: Tally) -> float:
     return float(few + many + UNIFORMITY_LEVEL * (tally.count >= BINS))
 
 
-def _tables(tallies: dict[str, Tally], layout: Layout) -> list[Table]:
+def _tables(tallies: dict[str, SequenceScores], layout: BitSequences) -> list[Table]:
     """One row for each test, and then NIST's own table."""
     single = layout.sequences == 1
     least = ["Least p-value"] if single else ["Least uniformity", "Least proportion"]
@@ -181,11 +183,11 @@ def _tables(tallies: dict[str, Tally], layout: Layout) -> list[Table]:
     return [brief, full]
 
 
-def _single(tally: Tally) -> list[list[str]]:
+def _single(tally: SequenceScores) -> list[list[str]]:
     return [[f"{p:.6f}" + " *" * bool(p < LEVEL)] for p in tally.p_values[0]]
 
 
-def _summed(tally: Tally) -> list[list[str]]:
+def _summed(tally: SequenceScores) -> list[list[str]]:
     uniformity, (uneven, outside) = tally.uniformity(), tally.marks()
     return [
         [
@@ -197,7 +199,7 @@ def _summed(tally: Tally) -> list[list[str]]:
     ]
 
 
-def _stars(tallies: dict[str, Tally], layout: Layout) -> str:
+def _stars(tallies: dict[str, SequenceScores], layout: BitSequences) -> str:
     if layout.sequences == 1:
         return f"A star marks a p-value under {LEVEL}, at which NIST rejects the sequence."
     ranges = {tally.count: tally.passing_range() for tally in tallies.values()}
@@ -210,7 +212,7 @@ def _stars(tallies: dict[str, Tally], layout: Layout) -> str:
     )
 
 
-def _proportions(tallies: dict[str, Tally]) -> Plot:
+def _proportions(tallies: dict[str, SequenceScores]) -> Plot:
     each = tallies.values()
     shares = np.concatenate([tally.passed / tally.count for tally in each])
     outside = np.concatenate([tally.marks()[1] for tally in each])
@@ -241,7 +243,7 @@ def _proportions(tallies: dict[str, Tally]) -> Plot:
     )
 
 
-def _histogram(tallies: dict[str, Tally]) -> Plot:
+def _histogram(tallies: dict[str, SequenceScores]) -> Plot:
     counts = np.sum([tally.bins.sum(axis=0) for tally in tallies.values()], axis=0)
     return Plot(
         "p-values",

@@ -11,7 +11,7 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import uses
 from genval.analyses.validation.values import Values
 from genval.batteries.base import MARGIN, STREAM, VECTORS
-from genval.batteries.textbook.sample import TEXTBOOK, Sample
+from genval.batteries.textbook.sample import TEXTBOOK, TextbookSample
 from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.block import Block
@@ -43,7 +43,7 @@ class Textbook(Values):
         super().__init__(source, request)
         self._alpha, self._most = settings.alpha, settings.battery.head
         self._alone = not (uses(settings, STREAM) or uses(settings, MARGIN))
-        self._sample: Sample | None = None
+        self._sample: TextbookSample | None = None
         if (request.asked or 0) > self._most:
             raise GenvalError(
                 f"the textbook's tests hold the sample in memory: give -n at most {self._most:,}"
@@ -146,7 +146,7 @@ class Textbook(Values):
                 'such as --dist "norm(0, 1)"'
             )
 
-    def _as_given(self, mapping: DrawMapping, block: Block) -> Sample | None:
+    def _as_given(self, mapping: DrawMapping, block: Block) -> TextbookSample | None:
         """Values that are not finite are left out. `valid-values` fails for them."""
         finite = np.isfinite(block.draws)
         arrays = (block.draws, block.values, block.words, block.digits)
@@ -162,14 +162,16 @@ class Textbook(Values):
             else:
                 law, discrete = EqualIntegers(mapping.low, mapping.high), True
         law = law or as_law("uniform")
-        return Sample(values, block, law, discrete, self._alpha, grid, mapping.sample_chance())
+        return TextbookSample(
+            values, block, law, discrete, self._alpha, grid, mapping.sample_chance()
+        )
 
 
 def _listed(names: list[str]) -> str:
     return ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
 
 
-def _qq(sample: Sample) -> Plot:
+def _qq(sample: TextbookSample) -> Plot:
     band = qq_band(len(sample))
     x, low, high = (
         coordinates(sample.law.ppf(u), 12) for u in (band.expected, band.lower, band.upper)

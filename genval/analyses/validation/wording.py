@@ -9,7 +9,7 @@ from genval.core import defaults
 from genval.results.run import Result
 from genval.results.verdict import failures
 from genval.results.wording import count
-from genval.runner.battery import Findings, Settings
+from genval.runner.battery import Examination, Settings
 from genval.runner.session import Reading
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Words:
     test: str | None = None
 
 
-def in_words(found: Findings, reading: Reading, settings: Settings, asked: int | None) -> Words:
+def in_words(found: Examination, reading: Reading, settings: Settings, asked: int | None) -> Words:
     """`asked` is the count of values that the user gave, if any."""
     if not (failed := failures(found.results)):
         if found.verdict == "pass":

@@ -11,7 +11,7 @@ from genval.core.jit import kernel
 
 
 @register_test("repeats", Family.INDEPENDENCE)
-class Repeats:
+class LaggedRepeats:
     """Values equal to the one 1, 2, ... steps before: exactly binomial at each lag."""
 
     def __init__(self, setup: Setup, lags: int = 8) -> None:

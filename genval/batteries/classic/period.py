@@ -40,7 +40,7 @@ class _Repeat:
 
 
 @register_test("period", Family.PERIOD)
-class Period:
+class CycleSearch:
     """A cycle inside the sample, after any tail, with its exact length.
 
     A given stretch of L values repeats at a given distance with chance at most c^L, where c is the
@@ -113,7 +113,7 @@ class Period:
 
     def _longest(self, hashes: Words, margin: int) -> _Repeat:
         """The longest repeat that ends within a stride of `margin`; among equals, the nearest."""
-        search = _Search(self.anchors, self.stride, hashes, self.seen, margin)
+        search = _RepeatSearch(self.anchors, self.stride, hashes, self.seen, margin)
         # Doubling first, since a sound source stops at once; then bisection.
         found, low, high = None, 0, search.most + 1
         while high - low > 1:
@@ -144,7 +144,7 @@ class Period:
         return f", from value number {self.seen - len(recent) + int(differing[-1]) + 2:,} on"
 
 
-class _Search:
+class _RepeatSearch:
     """Stretches that end at the last `stride` positions, against those that end at an anchor."""
 
     def __init__(self, anchors: Words, stride: int, hashes: Words, seen: int, margin: int) -> None:

@@ -9,7 +9,7 @@ from genval.core.arrays import Numbers
 from genval.results.plots import Plot
 
 if TYPE_CHECKING:
-    from genval.batteries.fit.plots import Picture
+    from genval.batteries.fit.plots import FitPlots
     from genval.mapping.cdf.transform import LawMapping
 
 CERTAIN = 1e-15
@@ -24,14 +24,14 @@ def claim_of(setup: Setup) -> "LawMapping":
 
 
 def pictured(
-    claim: "LawMapping", draws: Numbers, draw: Callable[["Picture"], Plot]
+    claim: "LawMapping", draws: Numbers, draw: Callable[["FitPlots"], Plot]
 ) -> Callable[[], Plot]:
     """Evidence that is drawn from these draws only if it is asked for."""
 
     def make() -> Plot:
-        from genval.batteries.fit.plots import Picture
+        from genval.batteries.fit.plots import FitPlots
 
-        return draw(Picture(claim, draws))
+        return draw(FitPlots(claim, draws))
 
     return make
 

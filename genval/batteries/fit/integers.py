@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup
-from genval.batteries.deviance import Misfit
+from genval.batteries.deviance import CellFit
 from genval.batteries.evidence import counts_plot
 from genval.batteries.notes import Note
 from genval.batteries.pvalues import binomial_upper, least_of
@@ -122,7 +122,7 @@ def _explains(draws: EqualDraws, found: _Suspect) -> bool:
     counts = np.bincount(2 * part + ~favoured, minlength=2 * len(sizes))
     values = np.column_stack([lucky, sizes - lucky])
     weights = np.array([found.words // count + 1, found.words // count]) / found.words
-    fair, biased = (Misfit(counts, (values * each).ravel()) for each in (1 / count, weights))
+    fair, biased = (CellFit(counts, (values * each).ravel()) for each in (1 / count, weights))
     return fair.explained_by(biased, least_gain=0.0)
 
 

@@ -20,7 +20,7 @@ HEAVY = 30  # extremes this many times further out than the central 80% call for
 BAND = f"{COVERAGE:.0%} simultaneous band"
 
 
-class Picture:
+class FitPlots:
     """A sample beside its law, with what the plots share: order, quantiles and axis."""
 
     def __init__(self, claim: "LawMapping", draws: Numbers) -> None:
@@ -198,7 +198,7 @@ class Picture:
 
 def law_plots(claim: "LawMapping", head: Block) -> list[Plot] | None:
     """The QQ plot and its detrended form, the CDF, the counts of a discrete law, and the tails."""
-    picture = Picture(claim, head.draws)
+    picture = FitPlots(claim, head.draws)
     if picture.count < 2:
         return None
     band = qq_band(len(head))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from genval.batteries.base import Family, Outcome, Setup, Skip
-from genval.batteries.nist.tally import Scores, Tally
+from genval.batteries.nist.tally import Scores, SequenceScores
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats, Numbers, Words
 
@@ -53,7 +53,7 @@ def nist_test(name: str, family: Family, examines: str) -> Callable[[_T], _T]:
             score = staticmethod(test)
 
             def __init__(self, setup: Setup, **parameters: Any) -> None:
-                self.parameters, self.tally = parameters, Tally(setup.claim.length)
+                self.parameters, self.tally = parameters, SequenceScores(setup.claim.length)
                 self.unfit: Skip | None = None
                 setup.claim.tallies[tally_key(name, parameters)] = self.tally
 

@@ -46,7 +46,7 @@ class Scores:
     doubt: str = ""
 
 
-class Tally:
+class SequenceScores:
     """Sums for each row of a test.
 
     Attributes:

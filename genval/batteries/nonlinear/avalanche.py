@@ -16,7 +16,7 @@ from genval.batteries.base import Family, Outcome, Setup, within
 from genval.batteries.nonlinear.parity import Field, ParityCounts
 from genval.batteries.nonlinear.pieces import word_packer
 from genval.batteries.nonlinear.residues import ResidueCounts
-from genval.batteries.nonlinear.spectra import Finding, Table
+from genval.batteries.nonlinear.spectra import Bet, ContextTable
 from genval.batteries.notes import Note
 from genval.batteries.pvalues import binomial_two_sided, least_of
 from genval.batteries.registry import register_test
@@ -126,7 +126,7 @@ class _Differences:
         wide = min(width, bits)
         fields = [Field(0, wide), Field(width - wide, wide)]
         fields += [Field(6, 2, width // 8, 8)] if width in (16, 32) else []
-        self.tables: list[tuple[str, Table]] = [
+        self.tables: list[tuple[str, ContextTable]] = [
             ("-", ParityCounts(Field(0, 4), bits)),
             *(("xor", ParityCounts(field, bits)) for field in dict.fromkeys(fields)),
         ]
@@ -151,7 +151,7 @@ class _Differences:
                 table.add(self.taken % 2, series[sign])
             self.taken += 1
 
-    def best(self) -> tuple[Finding, int, str]:
+    def best(self) -> tuple[Bet, int, str]:
         """The best bet, the number of tables that it was chosen from, and its description."""
         findings = [table.finding() for _, table in self.tables]
         found = max(findings)
@@ -170,7 +170,7 @@ class AvalancheSpectrum:
         self.bits = min(INDEX_BITS, sure.bit_length() - 3)
         self.piece = min(2**17, 1 << (min(sure, kept) // 8).bit_length() - 1)
         self.open: dict[int, _Differences] = {}
-        self.finished: list[tuple[Finding, int, str]] = []
+        self.finished: list[tuple[Bet, int, str]] = []
 
     def update(self, block: Block) -> None:
         for power, older, newer in self.lagged.beside(block):

@@ -11,7 +11,7 @@ import numpy as np
 
 from genval.batteries.base import Family, Irrelevant, Setup, within
 from genval.batteries.nonlinear.pieces import PACKED, Pieces
-from genval.batteries.nonlinear.spectra import PLAIN, Finding, SpectrumTest, search, walsh
+from genval.batteries.nonlinear.spectra import PLAIN, Bet, SpectrumTest, search, walsh
 from genval.batteries.registry import register_test
 from genval.batteries.views import one_of
 from genval.core.arrays import Numbers, Words
@@ -68,12 +68,12 @@ class ParityCounts:
         full = self.halves.dtype.type(np.iinfo(self.halves.dtype).max)
         _count(words, self.constants, full, self.halves[half])
 
-    def finding(self) -> Finding:
+    def finding(self) -> Bet:
         """The best bet on the counts so far."""
         symbols = 2**self.symbol
         return search(self.halves.reshape(2, symbols, -1), np.full(symbols, 1 / symbols), walsh)
 
-    def describe(self, found: Finding, series: str = "x") -> str:
+    def describe(self, found: Bet, series: str = "x") -> str:
         """What was found, as a clause."""
         positions, terms = self.field.positions, []
         for place in range(self.bits):

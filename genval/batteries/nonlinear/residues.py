@@ -9,7 +9,7 @@ import numpy as np
 
 from genval.batteries.base import Family, Setup
 from genval.batteries.nonlinear.pieces import Pieces
-from genval.batteries.nonlinear.spectra import PLAIN, Finding, Spectrum, SpectrumTest, search
+from genval.batteries.nonlinear.spectra import PLAIN, Bet, Spectrum, SpectrumTest, search
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Numbers, Words
 from genval.core.jit import kernel
@@ -37,7 +37,7 @@ class ResidueCounts:
         residues = np.zeros(_RUN + self.length, dtype=np.int64)
         _count(words, np.uint64(self.prime), residues, self.halves[half])
 
-    def finding(self) -> Finding:
+    def finding(self) -> Bet:
         """The best bet on the counts so far."""
         newest_first: Numbers = self.halves.reshape(2, -1, self.prime).transpose(0, 2, 1)
         return search(np.ascontiguousarray(newest_first), self.chances, self._hartley)
@@ -54,7 +54,7 @@ class ResidueCounts:
             waves, left = waves.reshape(len(matrix), -1).T @ matrix, left - axes
         return (waves.real + waves.imag).ravel()
 
-    def describe(self, found: Finding, series: str = "x") -> str:
+    def describe(self, found: Bet, series: str = "x") -> str:
         """What was found, as a clause."""
         if abs(found.peak) < PLAIN:
             how = "too evenly spread" if found.score < 0 else "unevenly spread"

@@ -37,7 +37,7 @@ WORTH_SCORING = 2.0  # a bet that promises less evidence than this is given none
 
 
 @dataclass(frozen=True, order=True)
-class Finding:
+class Bet:
     """The best bet on a table.
 
     Attributes:
@@ -59,16 +59,16 @@ class Finding:
         return math.exp(-max(self.evidence, 0.0))
 
 
-class Table(Protocol):
+class ContextTable(Protocol):
     """Counts of overlapping tuples, in two independent halves."""
 
     def add(self, half: int, words: Words) -> None:
         """Count the tuples that lie wholly within these words."""
 
-    def finding(self) -> Finding:
+    def finding(self) -> Bet:
         """The best bet on the counts so far."""
 
-    def describe(self, found: Finding, series: str = "x") -> str:
+    def describe(self, found: Bet, series: str = "x") -> str:
         """What was found, as a clause."""
 
 
@@ -77,7 +77,7 @@ class SpectrumTest:
 
     slow_result = True
 
-    def __init__(self, pieces: Pieces, tables: Sequence[Table], usual: str) -> None:
+    def __init__(self, pieces: Pieces, tables: Sequence[ContextTable], usual: str) -> None:
         self.pieces, self.tables, self.usual = pieces, tables, usual
 
     def update(self, block: Block) -> None:
@@ -92,7 +92,7 @@ class SpectrumTest:
         return Outcome(found.score, p_value, note, samples=self.pieces.samples)
 
 
-def search(halves: Numbers, chances: Floats, transform: Transform) -> Finding:
+def search(halves: Numbers, chances: Floats, transform: Transform) -> Bet:
     """The best bet on two independent tables of counts, of shape (2, symbols, contexts).
 
     `transform` is its own inverse but for a factor, has waves of mean square 1, and may overwrite
@@ -132,7 +132,7 @@ def search(halves: Numbers, chances: Floats, transform: Transform) -> Finding:
         score, waves = sign * score, int(np.count_nonzero(chosen))
         if promise > WORTH_SCORING + math.log(len(candidates)) + 3:
             evidence = scored(first * chosen * np.float32(sign), halves[1], STAKE)
-    return Finding(evidence - math.log(len(candidates)), score, waves, contexts + at, peak)
+    return Bet(evidence - math.log(len(candidates)), score, waves, contexts + at, peak)
 
 
 def _log_evidence(bet: Spectrum, counts: Numbers, chances: Floats, stake: float) -> float:

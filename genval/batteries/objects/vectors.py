@@ -31,7 +31,7 @@ PLAIN = 4  # standard errors by which a moment must stray for a note to blame it
 
 
 @dataclass(frozen=True)
-class Misfit:
+class WorstColumn:
     """The column of uniforms that fits worst: its p-value among all, and its chi-square."""
 
     p_value: float
@@ -130,7 +130,7 @@ def scores(uniforms: Floats) -> Floats:
     return special.ndtri(np.clip(uniforms, 2.0**-53, 1 - 2.0**-53))
 
 
-def worst_column(uniforms: Floats) -> Misfit:
+def worst_column(uniforms: Floats) -> WorstColumn:
     """Tests each column three ways: the mean and the variance of its scores, and chi-square."""
     count, width = uniforms.shape
     normal, bins = scores(uniforms), int(np.clip(count**0.4, 2, 32))
@@ -148,7 +148,7 @@ def worst_column(uniforms: Floats) -> Misfit:
         ),
     ]
     p_value, column = min(found, key=lambda pair: (pair[0], -misfits[pair[1]]))
-    return Misfit(min(1.0, 3 * width * p_value), column, float(misfits[column]))
+    return WorstColumn(min(1.0, 3 * width * p_value), column, float(misfits[column]))
 
 
 def strongest_correlation(normal: Floats) -> tuple[float, float, int, int]:

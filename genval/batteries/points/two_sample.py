@@ -44,7 +44,7 @@ class PointBlock:
         return PointBlock(*(array[begin:end] for array in vars(self).values()))
 
 
-class Tally:
+class PairedCounts:
     """Counts of both streams in the cells of a tree over some feature of the points."""
 
     def __init__(self, pilot: Numbers, feature: Feature, depth: int) -> None:
@@ -77,7 +77,9 @@ class _Comparison:
 
     def __init__(self, setup: Setup) -> None:
         pilot, self._spread, self._samples = setup.claim.pilot, setup.claim.spread, 0
-        self._tallies = [Tally(pilot, feature, self.depth) for feature in self.features(pilot)]
+        self._tallies = [
+            PairedCounts(pilot, feature, self.depth) for feature in self.features(pilot)
+        ]
 
     def features(self, pilot: Numbers) -> list[Feature]:
         return [lambda points: points]

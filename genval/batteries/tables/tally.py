@@ -15,7 +15,7 @@ TALLY = "tally"
 
 
 @dataclass(frozen=True)
-class Cells:
+class Frequencies:
     """Every value that the claim allows, with its count and its probability."""
 
     labels: list[str]
@@ -24,7 +24,7 @@ class Cells:
 
 
 @record_test("tally-frequency", Family.UNIFORMITY, TALLY)
-def tally_frequency(cells: Cells) -> Outcome:
+def tally_frequency(cells: Frequencies) -> Outcome:
     """For a tally: chi-square on its counts, both tails."""
     total = int(cells.counts.sum())
     if total < LEAST_COUNT:

@@ -14,7 +14,7 @@ from genval.batteries.textbook.sample import (
     LEAST_EXPECTED,
     TEXTBOOK,
     Namer,
-    Sample,
+    TextbookSample,
     Working,
     figure,
 )
@@ -28,7 +28,7 @@ _ENOUGH = LEAST_EXPECTED - 1e-9
 
 
 @record_test("textbook-chi-square", Family.UNIFORMITY, TEXTBOOK)
-def frequencies(sample: Sample, bins: int | None = None) -> Outcome:
+def frequencies(sample: TextbookSample, bins: int | None = None) -> Outcome:
     """Pearson's chi-square on the counts in bins, as scipy.stats.chisquare gives it."""
     most = len(sample) // LEAST_EXPECTED
     if bins is None:
@@ -47,7 +47,7 @@ def frequencies(sample: Sample, bins: int | None = None) -> Outcome:
 
 
 @record_test("textbook-pairs", Family.INDEPENDENCE, TEXTBOOK)
-def pairs(sample: Sample, cells: int | None = None) -> Outcome:
+def pairs(sample: TextbookSample, cells: int | None = None) -> Outcome:
     """The serial test: chi-square on pairs that do not overlap. Knuth, TAOCP 3.3.2 B."""
     count = len(sample) // 2
     affordable = min(BINS, max(2, math.isqrt(count // LEAST_EXPECTED)))
@@ -67,7 +67,7 @@ def pairs(sample: Sample, cells: int | None = None) -> Outcome:
 
 
 @record_test("textbook-gap", Family.INDEPENDENCE, TEXTBOOK)
-def gap(sample: Sample, cells: int = 2) -> Outcome:
+def gap(sample: TextbookSample, cells: int = 2) -> Outcome:
     """Chi-square on the gaps between values in the lowest of so many cells. Knuth, 3.3.2 D."""
     classes = sample.cells(within("cells", cells, 2, 1024))
     chance = float(classes.chances[0])
@@ -90,7 +90,7 @@ def gap(sample: Sample, cells: int = 2) -> Outcome:
 
 
 @record_test("textbook-poker", Family.INDEPENDENCE, TEXTBOOK)
-def poker(sample: Sample, hand: int = 5, cells: int = BINS) -> Outcome:
+def poker(sample: TextbookSample, hand: int = 5, cells: int = BINS) -> Outcome:
     """Chi-square on the number of different cells in each hand of five. Knuth, 3.3.2 C."""
     hand, cards = within("hand", hand, 2, 32), sample.cells(within("cells", cells, 2, 1024))
     sample.require(2 * LEAST_EXPECTED * hand)
@@ -120,7 +120,7 @@ def different_chances(chances: Floats, hand: int) -> Floats:
 
 
 def _fit(
-    sample: Sample,
+    sample: TextbookSample,
     title: str,
     noun: str,
     name: Namer,

@@ -9,7 +9,7 @@ from scipy import special
 from genval.batteries.base import Family, Outcome, Skip
 from genval.batteries.classic.empirical_cdf import anderson_darling_tails
 from genval.batteries.registry import record_test
-from genval.batteries.textbook.sample import TEXTBOOK, Sample, Working, figure
+from genval.batteries.textbook.sample import TEXTBOOK, TextbookSample, Working, figure
 from genval.core.arrays import Floats
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Table
@@ -23,7 +23,7 @@ _LIMIT = 10**18  # a sample size at which A^2 has its limiting distribution
 
 
 @record_test("textbook-kolmogorov-smirnov", Family.UNIFORMITY, TEXTBOOK)
-def kolmogorov_smirnov(sample: Sample) -> Outcome:
+def kolmogorov_smirnov(sample: TextbookSample) -> Outcome:
     """D, with its exact p-value, as scipy.stats.kstest gives them."""
     from scipy import stats
 
@@ -55,7 +55,7 @@ def kolmogorov_smirnov(sample: Sample) -> Outcome:
 
 
 @record_test("textbook-anderson-darling", Family.UNIFORMITY, TEXTBOOK)
-def anderson_darling(sample: Sample) -> Outcome:
+def anderson_darling(sample: TextbookSample) -> Outcome:
     """A^2 for a fully specified distribution, with the p-value of its limit, as tables give it."""
     sample.require_continuous()
     if np.any((sample.values <= sample.law.low) | (sample.values >= sample.law.high)):

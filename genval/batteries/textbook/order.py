@@ -6,11 +6,17 @@ import numpy as np
 from scipy import special
 
 from genval.batteries.base import Family, Outcome, Setup, Skip, within
-from genval.batteries.classic.period import Period
+from genval.batteries.classic.period import CycleSearch
 from genval.batteries.classic.runs import median_tails, up_and_down_tails
 from genval.batteries.pvalues import two_sided
 from genval.batteries.registry import record_test
-from genval.batteries.textbook.sample import LEAST_FOR_NORMAL, TEXTBOOK, Sample, Working, figure
+from genval.batteries.textbook.sample import (
+    LEAST_FOR_NORMAL,
+    TEXTBOOK,
+    TextbookSample,
+    Working,
+    figure,
+)
 from genval.core.arrays import Floats, Numbers
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Table
@@ -21,7 +27,7 @@ Lags = int | list[int] | None
 
 
 @record_test("textbook-serial-correlation", Family.CORRELATION, TEXTBOOK)
-def serial_correlation(sample: Sample, lags: Lags = None) -> list[Outcome]:
+def serial_correlation(sample: TextbookSample, lags: Lags = None) -> list[Outcome]:
     """The autocorrelation r at each lag, as statsmodels' acf gives it, against z / sqrt(n)."""
     chosen, given, scores = _autocorrelations(sample, lags)
     root = math.sqrt(len(sample))
@@ -57,7 +63,7 @@ def serial_correlation(sample: Sample, lags: Lags = None) -> list[Outcome]:
 
 
 @record_test("textbook-ljung-box", Family.CORRELATION, TEXTBOOK)
-def ljung_box(sample: Sample, lags: Lags = None) -> Outcome:
+def ljung_box(sample: TextbookSample, lags: Lags = None) -> Outcome:
     """The autocorrelations up to the greatest lag together, as statsmodels gives Ljung-Box."""
     from statsmodels.tsa.stattools import levinson_durbin, q_stat
 
@@ -74,7 +80,7 @@ def ljung_box(sample: Sample, lags: Lags = None) -> Outcome:
 
 
 @record_test("textbook-runs-up-down", Family.INDEPENDENCE, TEXTBOOK)
-def runs_up_and_down(sample: Sample) -> Outcome:
+def runs_up_and_down(sample: TextbookSample) -> Outcome:
     """The z score of the number of runs up and down. A repeat of the last value is left out."""
     sample.require_continuous()
     sample.require(LEAST_FOR_NORMAL)
@@ -99,7 +105,7 @@ def runs_up_and_down(sample: Sample) -> Outcome:
 
 
 @record_test("textbook-runs-median", Family.INDEPENDENCE, TEXTBOOK)
-def runs_about_the_median(sample: Sample) -> Outcome:
+def runs_about_the_median(sample: TextbookSample) -> Outcome:
     """The z score of the runs about the sample's median, from statsmodels' runstest_1samp."""
     from statsmodels.sandbox.stats.runs import runstest_1samp
 
@@ -122,19 +128,19 @@ def runs_about_the_median(sample: Sample) -> Outcome:
 
 
 @record_test("textbook-period", Family.PERIOD, TEXTBOOK)
-def period(sample: Sample) -> Outcome:
+def period(sample: TextbookSample) -> Outcome:
     """The length of a cycle inside the sample, or 0: the default battery's test."""
     # Even a sample that is one cycle from end to end must be too unlikely for luck.
     if sample.block.resolution.repeat_chance ** (len(sample) // 2) * len(sample) > sample.alpha:
         raise Skip("Needs more values to tell a cycle from luck.")
-    search = Period(Setup(sample.block.resolution, len(sample)))
+    search = CycleSearch(Setup(sample.block.resolution, len(sample)))
     search.update(sample.block)
     found = search.result()
     working = Working(found.p_value, plot=found.evidence and found.evidence())
     return sample.outcome(found.statistic, None, working, found.p_value, str(found.note))
 
 
-def _autocorrelations(sample: Sample, lags: Lags) -> tuple[list[int], Floats, Floats]:
+def _autocorrelations(sample: TextbookSample, lags: Lags) -> tuple[list[int], Floats, Floats]:
     """The lags to test, and from lag 0 the autocorrelations of the values and of normal scores."""
     from statsmodels.tsa.stattools import acf
 
@@ -163,5 +169,5 @@ def _two_tailed(z: float) -> float:
     return math.erfc(abs(z) / math.sqrt(2))
 
 
-def _critical_z(sample: Sample) -> float:
+def _critical_z(sample: TextbookSample) -> float:
     return float(-special.ndtri(sample.alpha / 2))

@@ -35,7 +35,7 @@ class Working:
 
 
 @dataclass(frozen=True)
-class Cells:
+class Bins:
     """Classes of value, and the class of each value: as given, and in its uniform form."""
 
     name: Namer
@@ -48,7 +48,7 @@ class Cells:
 
 
 @dataclass
-class Sample:
+class TextbookSample:
     """The values, and what they are claimed to be.
 
     Attributes:
@@ -113,7 +113,7 @@ class Sample:
             rejects_alone=bool(working.p_value <= self.alpha),
         )
 
-    def cells(self, count: int) -> Cells:
+    def cells(self, count: int) -> Bins:
         """`count` classes, as near to equally likely as can be; fewer if there are fewer values."""
         shares = np.arange(1, count) / count
         if self.grid:
@@ -129,7 +129,7 @@ class Sample:
         given = spread
         if not (self.grid or self.discrete):
             given = np.searchsorted(cuts, self.values, "right" if self.continuous else "left")
-        return Cells(self._namer(cuts), np.diff(below, prepend=0, append=1), given, spread)
+        return Bins(self._namer(cuts), np.diff(below, prepend=0, append=1), given, spread)
 
     @cached_property
     def steps(self) -> tuple[Floats, Floats]:

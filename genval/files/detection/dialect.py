@@ -20,7 +20,7 @@ from genval.core.errors import GenvalError
 from genval.core.spec import quoted
 from genval.files.base import Wanted
 from genval.files.detection.indexes import index_columns
-from genval.files.detection.sampled import Kind, Row, sample_rows, usual_width
+from genval.files.detection.sampled import Kind, SampledRow, sample_rows, usual_width
 from genval.files.readers.cells import is_damaged
 from genval.files.readers.scanner import NO_DELIMITER, WHITESPACE, Dialect
 
@@ -91,7 +91,7 @@ class _Reading:
     """The sample as one dialect cuts it. `quotes` says whether numbers stand in quotes."""
 
     dialect: Dialect
-    rows: list[Row]
+    rows: list[SampledRow]
     wanted: Wanted
     quotes: bool
 
@@ -100,7 +100,7 @@ class _Reading:
         return usual_width(self.rows)
 
     @cached_property
-    def body(self) -> list[Row]:
+    def body(self) -> list[SampledRow]:
         """The rows of the commonest shape, and any others that hold nothing but numbers."""
         rows = [row for row in self.rows if row.has_numbers]
         shapes = Counter(map(_shape, reversed(rows))).most_common(1)
@@ -210,6 +210,6 @@ class _Reading:
         return gain + _TELLING * (self.width >= min(needed, 2))
 
 
-def _shape(row: Row) -> tuple[bool, ...]:
+def _shape(row: SampledRow) -> tuple[bool, ...]:
     """A missing cell does not change the shape of its row."""
     return tuple(kind in (Kind.WORD, Kind.DATE) for kind in row.kinds)

@@ -9,7 +9,7 @@ from genval.files.base import Wanted
 from genval.files.columns import ALL, ROWS, Choice, choose_columns, listed
 from genval.files.detection.formats import ending
 from genval.files.detection.indexes import names_index
-from genval.files.detection.sampled import Kind, Row
+from genval.files.detection.sampled import Kind, SampledRow
 from genval.files.detection.survey import Survey
 from genval.files.detection.tallies import TallyColumns, tally_columns
 from genval.files.readers.scanner import Dialect
@@ -58,7 +58,7 @@ class Layout:
 
 
 def find_layout(
-    file: str, rows: list[Row], dialect: Dialect, wanted: Wanted, comment: list[str]
+    file: str, rows: list[SampledRow], dialect: Dialect, wanted: Wanted, comment: list[str]
 ) -> Layout:
     """The layout of a table that begins with `rows`.
 
@@ -156,7 +156,7 @@ def _row_choice(
     return Choice(fitting[0] if fitting else lists[0] if len(lists) == 1 else draws, vectors=True)
 
 
-def _is_wording(row: Row) -> bool:
+def _is_wording(row: SampledRow) -> bool:
     """Whether a row has words and no number, not even a damaged one."""
     plain = all(kind in (Kind.WORD, Kind.BLANK) for kind in row.kinds) and Kind.WORD in row.kinds
     return plain and not re.search(r"\d|#", "".join(row.texts)) and len("".join(row.texts)) < 100

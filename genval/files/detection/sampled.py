@@ -29,7 +29,7 @@ FILLED = (Kind.NUMBER, Kind.LIST, Kind.LABEL)
 
 
 @dataclass
-class Row:
+class SampledRow:
     """The cells of one row: as written, as parsed, and by kind."""
 
     line: int
@@ -67,7 +67,7 @@ def sample_of(probe: bytes, final: bool) -> tuple[bytes, bool]:
 
 def sample_rows(
     sample: bytes, dialect: Dialect, line: int = 1, whole: bool = True, labels: bool = False
-) -> list[Row]:
+) -> list[SampledRow]:
     """The rows that are not blank. Unless the sample is `whole`, its last cell is left out."""
     cells = Scanner().scan(sample, dialect, line, whole, whole_rows=False)
     found: list[tuple[int, list[str]]] = []
@@ -81,13 +81,13 @@ def sample_rows(
     for at, texts in found:
         if any(texts):
             parsed, kinds = zip(*(_classified(text, dialect) for text in texts), strict=True)
-            rows.append(Row(at, texts, list(parsed), kinds))
+            rows.append(SampledRow(at, texts, list(parsed), kinds))
     if labels:
         _mark_labels(rows)
     return rows
 
 
-def _mark_labels(rows: list[Row]) -> None:
+def _mark_labels(rows: list[SampledRow]) -> None:
     """Words are draws, but for those of a first or last row that is unlike the others."""
     words = [
         [t for t, kind in zip(row.texts, row.kinds, strict=True) if kind == Kind.WORD]
@@ -110,7 +110,7 @@ def _mark_labels(rows: list[Row]) -> None:
             row.kinds = tuple(kind if each == Kind.WORD else each for each in row.kinds)
 
 
-def usual_width(rows: list[Row]) -> int:
+def usual_width(rows: list[SampledRow]) -> int:
     """The commonest number of cells in a row that holds numbers, if many do; else in any row."""
     widths = [len(row) for row in rows if row.has_numbers]
     widths = widths if len(widths) > len(rows) / 5 else [len(row) for row in rows]

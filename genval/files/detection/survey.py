@@ -7,7 +7,7 @@ from functools import cached_property
 
 from genval.files.base import Wanted
 from genval.files.detection.indexes import index_columns
-from genval.files.detection.sampled import FILLED, Kind, Row, usual_width
+from genval.files.detection.sampled import FILLED, Kind, SampledRow, usual_width
 from genval.files.readers.cells import TRUTH, Cell, is_damaged, is_number, items_of, names_summary
 from genval.files.readers.cells import parse_cell as parse
 from genval.files.readers.scanner import WHITESPACE, Dialect
@@ -28,7 +28,9 @@ class Survey:
         numbered: Whether the header is the 0, 1, 2, ... that pandas writes for unnamed columns.
     """
 
-    def __init__(self, rows: list[Row], dialect: Dialect, wanted: Wanted, is_table: bool) -> None:
+    def __init__(
+        self, rows: list[SampledRow], dialect: Dialect, wanted: Wanted, is_table: bool
+    ) -> None:
         self.rows, self.dialect, self.wanted = rows, dialect, wanted
         # A footer is no guide to the table, and the further from the title the better.
         last = max((i for i, row in enumerate(rows) if row.has_numbers), default=len(rows) - 1)
@@ -45,7 +47,7 @@ class Survey:
         self.start += self.numbered
 
     @cached_property
-    def body(self) -> list[Row]:
+    def body(self) -> list[SampledRow]:
         """The rows of data, less any banners and footers among them."""
         rows = self.rows[self.start :]
         body = [row for row in rows if self._holds_data(row)] or rows
@@ -253,7 +255,7 @@ class Survey:
             or len(set(rest)) ** min(len(labels), 20) >= 10**4
         )
 
-    def _numeric_columns(self, rows: list[Row], least: int = 1) -> list[int]:
+    def _numeric_columns(self, rows: list[SampledRow], least: int = 1) -> list[int]:
         numbers, words = [0] * self.width, [0] * self.width
         for row in rows:
             for column, kind in enumerate(row.kinds[: self.width]):
@@ -265,19 +267,19 @@ class Survey:
                 words[column] += not filled and kind != Kind.BLANK
         return [c for c in range(self.width) if numbers[c] >= max(least, words[c])]
 
-    def _split(self, row: Row) -> tuple[int, list[str]]:
+    def _split(self, row: SampledRow) -> tuple[int, list[str]]:
         """In the numeric columns of a row: how many cells hold numbers, and the words."""
         cells = [(row.kinds[c], row.texts[c]) for c in self.numeric if c < len(row)]
         words = [text for kind, text in cells if kind in (Kind.WORD, Kind.DATE)]
         return sum(kind in FILLED for kind, _ in cells), words
 
-    def _holds_data(self, row: Row) -> bool:
+    def _holds_data(self, row: SampledRow) -> bool:
         numbers, words = self._split(row)
         clean = not words and Kind.WORD not in row.kinds[self.width :]
         # A single long line of values is data even if one of them is damaged.
         return numbers > 0 and (clean or numbers >= max(4, 0.8 * (numbers + len(words))))
 
-    def _is_header(self, row: Row) -> bool:
+    def _is_header(self, row: SampledRow) -> bool:
         numbers, words = self._split(row)
         return not numbers and not all(map(is_damaged, words))
 

@@ -8,7 +8,7 @@ from genval.core.spec import quoted
 from genval.files.base import ChunkedSource, Column, Counted
 from genval.files.detection.tallies import MAX_TALLY_ROWS
 from genval.files.readers.scanner import INTEGER, TextCells
-from genval.files.readers.table import Table
+from genval.files.readers.table import TextTable
 
 MOST_AHEAD = 2**22  # values read ahead, to see whether the first is the count of the rest
 MOST_AHEAD_IN_PIPE = 2**16
@@ -22,7 +22,7 @@ class TextNumbers(ChunkedSource):
     the tests as the invalid value that it is.
     """
 
-    def __init__(self, table: Table, read_as: str) -> None:
+    def __init__(self, table: TextTable, read_as: str) -> None:
         super().__init__(table.stream, read_as)
         self.table, self.layout, self.left_out = table, table.layout, table.left_out
         self.row_width = self.layout.items

@@ -14,7 +14,7 @@ from genval.files.detection.sampled import sample_rows
 from genval.files.omissions import MOST_FOOTER_LINES
 from genval.files.readers.cells import is_number, parse_cell
 from genval.files.readers.scanner import WHITESPACE, Dialect
-from genval.files.readers.table import Table
+from genval.files.readers.table import TextTable
 from genval.files.stream import PROBE_BYTES, ByteStream
 
 # An array of strings gives each the room of the longest.
@@ -30,7 +30,9 @@ _HEADINGS = re.compile(
 class LabelRows(ChunkedSource):
     """Chosen cells as written. If they are `packed`, each character is an item of the row."""
 
-    def __init__(self, table: Table, read_as: str, wanted: Wanted, packed: bool = False) -> None:
+    def __init__(
+        self, table: TextTable, read_as: str, wanted: Wanted, packed: bool = False
+    ) -> None:
         super().__init__(table.stream, read_as)
         self.table, self.names, self.packed = table, wanted.names, packed
         self._width, self._digits = 0, False

@@ -51,7 +51,7 @@ class TextForm:
     count: int | None = None
 
 
-class Table:
+class TextTable:
     """Reads a text under a settled dialect and layout.
 
     With `numbers`, a cell that holds none makes its line a bad one; else any text will do.

@@ -11,13 +11,19 @@ from genval.files.detection import logs
 from genval.files.detection.dialect import find_dialect
 from genval.files.detection.layout import Layout, find_layout
 from genval.files.detection.notation import BASE_NAMES, notation
-from genval.files.detection.sampled import Kind, Row, leading_comments, sample_of, sample_rows
+from genval.files.detection.sampled import (
+    Kind,
+    SampledRow,
+    leading_comments,
+    sample_of,
+    sample_rows,
+)
 from genval.files.readers import dumps
 from genval.files.readers.cells import is_damaged
 from genval.files.readers.numbers import TextNumbers
 from genval.files.readers.scanner import NO_DELIMITER, WHITESPACE, Dialect
 from genval.files.readers.strings import LabelRows, TextLines, is_table, packs_rows
-from genval.files.readers.table import MAX_LINE_BYTES, Table, TextForm
+from genval.files.readers.table import MAX_LINE_BYTES, TextForm, TextTable
 from genval.files.stream import CHUNK_BYTES, ByteStream
 
 PROBE_LINES = 8
@@ -94,7 +100,7 @@ class _Plan:
     encoding: str
     dialect: Dialect
     layout: Layout
-    rows: list[Row]
+    rows: list[SampledRow]
 
     @property
     def notes(self) -> list[str]:
@@ -118,7 +124,7 @@ class _Plan:
             filter(None, [name, self.encoding, commas, spelt, *self.layout.notes, lists])
         )
 
-    def table(self, numbers: bool) -> Table:
+    def table(self, numbers: bool) -> TextTable:
         """The reader of the cells that hold draws; for lists, of their items."""
         if not self.layout.lists:
             return self._cells(numbers)
@@ -126,7 +132,7 @@ class _Plan:
         if self.layout.choice and self.layout.choice.vectors:
             items.choice = replace(self.layout.choice, columns=list(range(self.layout.items or 1)))
         spaced = Dialect(WHITESPACE, ".", self.dialect.base)
-        return Table(self.draw_text(), replace(self.form, bare=True), spaced, items, numbers)
+        return TextTable(self.draw_text(), replace(self.form, bare=True), spaced, items, numbers)
 
     def draw_text(self) -> ByteStream:
         """The text with all but the draws blanked out."""
@@ -135,10 +141,10 @@ class _Plan:
     def numbers(self) -> Source:
         return TextNumbers(self.table(True), self.read_as())
 
-    def _cells(self, numbers: bool) -> Table:
+    def _cells(self, numbers: bool) -> TextTable:
         self.stream.left_out.lines += self.layout.titles
         self.stream.left_out.warnings += self.layout.warnings
-        return Table(self.stream, self.form, self.dialect, self.layout, numbers)
+        return TextTable(self.stream, self.form, self.dialect, self.layout, numbers)
 
 
 def _plan(

@@ -25,7 +25,7 @@ _USUAL = sorted({2**bits for bits in range(1, 53)} | {2**bits - 1 for bits in ra
 
 
 @dataclass(frozen=True)
-class Grid:
+class ValueGrid:
     """The values (k + offset) / divisor for integers k.
 
     Attributes:
@@ -56,7 +56,7 @@ def spell_divisor(divisor: int) -> str:
     return f"({text})" if "+" in text or "-" in text else text
 
 
-def find_grid(uniforms: Numbers, width: float) -> Grid | None:
+def find_grid(uniforms: Numbers, width: float) -> ValueGrid | None:
     """The coarsest grid that holds the values."""
     values = np.unique(thinned(uniforms, SAMPLE)).astype(np.float64)
     if len(values) < 5:
@@ -81,7 +81,7 @@ def uneven_bits(uniforms: Numbers) -> int:
     return 0
 
 
-def _exact_grid(values: Floats, width: float) -> Grid | None:
+def _exact_grid(values: Floats, width: float) -> ValueGrid | None:
     """Of the usual divisors and the one that a lattice proposes, the least that fits closely."""
     costs: dict[float, float] = dict.fromkeys(_USUAL, 9.0)
     if proposed := _proposed_divisor(values, width):
@@ -103,7 +103,7 @@ def _exact_grid(values: Floats, width: float) -> Grid | None:
             luck = 2 * misses[kept - 1] + max(divisor * _ULP, _shared(divisor, width))
             evidence = (2 * kept - len(values) - 2) * -math.log2(luck) - costs[divisor]
             if evidence >= EVIDENCE + (len(values) - kept) * math.log2(len(values)):
-                fits.append((luck, Grid(divisor, offset, 2.0**-evidence)))
+                fits.append((luck, ValueGrid(divisor, offset, 2.0**-evidence)))
     best = min((luck for luck, _ in fits), default=0)
     for luck, grid in fits:
         cells = np.rint(values * grid.divisor - grid.offset)
@@ -134,7 +134,7 @@ def _proposed_divisor(values: Floats, width: float) -> float | None:
     return steps * scale / span if steps > 1 and span else None
 
 
-def _nearly_binary_grid(values: Floats, width: float) -> Grid | None:
+def _nearly_binary_grid(values: Floats, width: float) -> ValueGrid | None:
     """A grid of about 2^b steps, by Rayleigh's test on the gaps between neighbours.
 
     A smooth error cancels in a gap. So this finds 2^32 - 209 behind ten decimals, and 32-bit
@@ -150,5 +150,5 @@ def _nearly_binary_grid(values: Floats, width: float) -> Grid | None:
             # Gaps of over 8 steps have a mean cosine under 0.1 in any smooth distribution.
             chance = 53 * math.exp(-len(steps) * max(coherence - 0.1, 0) ** 2 / 2)
             if coherence > LEAST_COHERENCE and chance < 2.0**-EVIDENCE:
-                found.append((coherence, Grid(2**bits, 0.0, chance, exact=False)))
+                found.append((coherence, ValueGrid(2**bits, 0.0, chance, exact=False)))
     return next((grid for score, grid in found if score >= 0.9 * max(s for s, _ in found)), None)

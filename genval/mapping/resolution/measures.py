@@ -5,7 +5,7 @@ import math
 from scipy import special
 
 from genval.core.block import Measure
-from genval.mapping.resolution.grids import Grid
+from genval.mapping.resolution.grids import ValueGrid
 from genval.mapping.resolution.precision import HALVES, Precision
 from genval.mapping.resolution.repeats import UNEXPLAINED, Repeats
 
@@ -17,7 +17,7 @@ ENOUGH_LEVELS = 2 ** (ENOUGH_BITS - 0.5)
 _NO_FAULT = f"From {ENOUGH_BITS} bits up, that is no fault."
 
 
-def of_grid(grid: Grid, held: float, inverted: bool = False) -> Measure:
+def of_grid(grid: ValueGrid, held: float, inverted: bool = False) -> Measure:
     """For uniforms on a grid. Their format obliges them to have at least `held` values.
 
     With `inverted`, they are F(x) rather than the values themselves.

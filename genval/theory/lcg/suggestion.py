@@ -8,7 +8,7 @@ from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.conditions import next_coprime
 from genval.theory.lcg.recurrence import Recurrence
 from genval.theory.lcg.search.multipliers import Multipliers, full_period_multipliers
-from genval.theory.lcg.search.scan import Entry, Ranking, Stretch, scan
+from genval.theory.lcg.search.scan import Candidate, Ranking, Stretch, scan
 from genval.theory.lcg.seeds import best_seed
 from genval.theory.lcg.spectral import DEFAULT_DIMS, merits_above
 
@@ -66,7 +66,9 @@ def _alternatives(failed: Assessment) -> Iterator[Recurrence]:
             yield from (replace(base, a=entry.a) for entry in found.best)
 
 
-def _tried_exactly(failed: Assessment, base: Recurrence, multipliers: Multipliers) -> list[Entry]:
+def _tried_exactly(
+    failed: Assessment, base: Recurrence, multipliers: Multipliers
+) -> list[Candidate]:
     """The best of a few multipliers, by the merit of the stream that would be tested."""
     tries = max(SHORTLIST, TRIES >> base.m.bit_length() // 200)
     values: list[int] = []
@@ -85,5 +87,5 @@ def _tried_exactly(failed: Assessment, base: Recurrence, multipliers: Multiplier
             min(failed.criteria.dims, DEFAULT_DIMS) if failed.criteria.min_merit else DEFAULT_DIMS
         )
         if merits := merits_above(stream.a, stream.lattice_modulus, dims, bar):
-            ranking.add([Entry(a, tuple(merits))])
+            ranking.add([Candidate(a, tuple(merits))])
     return ranking.entries

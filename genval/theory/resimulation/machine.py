@@ -21,7 +21,7 @@ from genval.theory.resimulation.partition import Partition
 PRECISIONS = {"float64": 53, "float32": 24}
 
 
-class Arithmetic:
+class FloatType:
     """Uniforms X / levels in a floating-point format, and the pieces that rescale them.
 
     Attributes:
@@ -81,7 +81,7 @@ class Arithmetic:
         return ends[:, 1] - ends[:, 0]
 
 
-class Machine(Arithmetic):
+class Machine(FloatType):
     """The laws of the steps, used in turn and then over again.
 
     The pieces of all the laws lie end to end in the arrays `begin`, `end`, `origin`, `width`,

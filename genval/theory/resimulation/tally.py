@@ -16,7 +16,7 @@ from genval.theory.resimulation.partition import Partition
 
 
 @dataclass
-class Figures:
+class DepthFigures:
     """Sums over the sequences of one depth that occur.
 
     Attributes:
@@ -81,7 +81,7 @@ def merged(rows: Numbers, counts: Numbers) -> tuple[Numbers, Numbers]:
     return rows[:, heads], np.add.reduceat(counts[order], heads)
 
 
-class Tally:
+class SequenceCounts:
     """Takes sequences in batches, in any order that keeps those with a common beginning together.
 
     Attributes:
@@ -93,7 +93,7 @@ class Tally:
     ) -> None:
         """`whole` sums in whole numbers: slower, but doubles cannot resolve 1 input in 2^53."""
         self.steps, self.inputs = steps, inputs
-        self.figures = [Figures() for _ in range(depth)]
+        self.figures = [DepthFigures() for _ in range(depth)]
         self._whole = whole
         self._dtype = object if self._whole else np.int64
         self.first_counts = np.zeros(len(steps[0].values) + 2, self._dtype)

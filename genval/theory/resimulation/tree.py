@@ -10,7 +10,7 @@ import numpy as np
 
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.core.errors import GenvalError
-from genval.theory.resimulation.machine import Arithmetic
+from genval.theory.resimulation.machine import FloatType
 from genval.theory.resimulation.partition import (
     MAX_WEIGHTS,
     Partition,
@@ -130,7 +130,7 @@ def _is_node(item: Any) -> bool:
     return isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim > 0)
 
 
-class TreeMachine(Arithmetic):
+class TreeMachine(FloatType):
     """The step of `Machine`, taken at each node. A node is a piece of its parent's interval."""
 
     def __init__(self, tree: Tree, levels: int, arithmetic: str) -> None:

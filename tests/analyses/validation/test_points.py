@@ -10,7 +10,14 @@ import genval
 from genval import samplers
 from genval.batteries.base import Setup
 from genval.batteries.points.tree import TreeCells
-from genval.batteries.points.two_sample import Coordinates, Pairs, PointBlock, Radius, Tally, Whole
+from genval.batteries.points.two_sample import (
+    Coordinates,
+    PairedCounts,
+    Pairs,
+    PointBlock,
+    Radius,
+    Whole,
+)
 from tests.support import assert_valid
 
 
@@ -31,7 +38,7 @@ def test_cells_halve_their_own_sample():
 
 def test_the_statistic_is_pearson_s_for_two_samples():
     pilot, points, reference = (disc(n, seed) for seed, n in enumerate((256, 500, 600)))
-    tally = Tally(pilot, lambda rows: rows, 3)
+    tally = PairedCounts(pilot, lambda rows: rows, 3)
     tally.update(points, reference)
     table = [np.bincount(TreeCells(pilot, 3).of(rows)) for rows in (points, reference)]
     expected, fit = stats.chi2_contingency(table), tally.fits()[0]

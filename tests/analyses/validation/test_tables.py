@@ -5,7 +5,7 @@ from scipy import stats
 import genval
 from genval import GenvalError
 from genval.analyses.validation.tables.columns import _homogeneity
-from genval.batteries.tables.tally import Cells, tally_frequency
+from genval.batteries.tables.tally import Frequencies, tally_frequency
 from tests.files.forms import lines
 
 RNG = np.random.default_rng(31)
@@ -82,7 +82,7 @@ def test_numbered_draws_are_no_tally_and_long_even_counts_are_asked_about(tmp_pa
 def test_fair_tallies_and_columns_that_are_alike_raise_no_more_alarms_than_they_should():
     rng, chances = np.random.default_rng(1), stats.binom(5, 0.3).pmf(range(6))
     tallies = rng.multinomial(300, chances, 400).astype(float)
-    fits = [tally_frequency(Cells(list("012345"), each, chances)).p_value for each in tallies]
+    fits = [tally_frequency(Frequencies(list("012345"), each, chances)).p_value for each in tallies]
     alike = [_homogeneity(list(rng.integers(6, size=(4, 120)))) for _ in range(400)]
     for found in (fits, alike):
         assert 5 <= np.sum(np.array(found) < 0.05) <= 33

@@ -5,11 +5,11 @@ import pytest
 
 import genval
 from genval.batteries.nist import tally
-from genval.batteries.nist.tally import Scores, Tally
+from genval.batteries.nist.tally import Scores, SequenceScores
 
 
 def tallied(p_values):
-    sums = Tally(1000)
+    sums = SequenceScores(1000)
     sums.add([Scores(p, p) for p in p_values])
     return sums
 

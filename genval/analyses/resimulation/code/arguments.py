@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.resimulation.claim import Claim
+from genval.analyses.resimulation.claim import ClaimedSteps
 from genval.analyses.resimulation.code.calling import USAGE
 from genval.analyses.resimulation.code.inputs import MoreRandomness
 from genval.core.errors import GenvalError
@@ -49,7 +49,7 @@ class Signature:
     """
 
     def __init__(
-        self, name: str, function: Callable[..., Any], claim: Claim, more: MoreRandomness
+        self, name: str, function: Callable[..., Any], claim: ClaimedSteps, more: MoreRandomness
     ) -> None:
         self.name, self.function, self.claim, self.more = name, function, claim, more
         self.first, self._optional = "", set[str]()

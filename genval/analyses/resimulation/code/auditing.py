@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from genval.analyses.resimulation import findings, wording
-from genval.analyses.resimulation.audit import Audit, Request, safe_among
+from genval.analyses.resimulation.audit import Audit, AuditRequest, safe_among
 from genval.analyses.resimulation.code import words
 from genval.analyses.resimulation.code.inputs import WORD
 from genval.analyses.resimulation.code.measurement import (
@@ -41,7 +41,7 @@ ARRAY_DRAWS, SCALAR_DRAWS = 2**22, 2**20
 MOST_ATTEMPTS = 4  # inputs for each row, where some are rejected
 
 
-def audit_code(program: Program, request: Request, supply: Supply, exhaustive: bool) -> Run:
+def audit_code(program: Program, request: AuditRequest, supply: Supply, exhaustive: bool) -> Run:
     """Measure the function if it can be measured, and test its draws on this generator."""
     claim, inputs = program.claim, program.inputs
     # The model only says how deep to look, and how coarse a correct U' may be.
@@ -91,7 +91,7 @@ def audit_code(program: Program, request: Request, supply: Supply, exhaustive: b
     return run
 
 
-def _audit(program: Program, machine: Machine, found: Measurement, request: Request) -> Audit:
+def _audit(program: Program, machine: Machine, found: Measurement, request: AuditRequest) -> Audit:
     step, tally, depths = program.claim.steps[0], found.tally, found.depths
     counts = tally.first_counts[: len(step.values)]
     if tree := program.claim.tree:

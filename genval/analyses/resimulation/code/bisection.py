@@ -21,7 +21,7 @@ from genval.analyses.resimulation.code.measurement import (
 from genval.analyses.resimulation.code.program import Mark, Program
 from genval.core import progress
 from genval.core.arrays import Numbers, Words
-from genval.theory.resimulation.tally import Tally, merged, run_starts
+from genval.theory.resimulation.tally import SequenceCounts, merged, run_starts
 
 BLOCK = 2**16
 GRID = 2**12
@@ -67,7 +67,7 @@ def bisect_all(
     places = ranked(ranks, rows)
     in_order = (compared(places[:, 1:], places[:, :-1]) >= 0).all()
     rows, counts = merged(rows, counts)
-    tally = Tally(program.claim.steps, int(counts.sum()), depth, whole=True)
+    tally = SequenceCounts(program.claim.steps, int(counts.sum()), depth, whole=True)
     shown = np.array([left is not None for left in batch.left[:depth]])
     tally.add(rows, counts, shown[:, None] * counts, last=True)
     return Measurement("bisection", tally, marks), ranks if in_order else None

@@ -17,7 +17,7 @@ from genval.analyses.resimulation.code.measurement import (
 from genval.analyses.resimulation.code.program import Mark, Program
 from genval.core import progress
 from genval.core.arrays import Numbers
-from genval.theory.resimulation.tally import Tally, merged, run_starts
+from genval.theory.resimulation.tally import SequenceCounts, merged, run_starts
 
 BLOCK = 2**16  # inputs at once: the code's arrays then stay in the processor's cache
 RUNS_AT_ONCE = 2**20
@@ -27,7 +27,7 @@ ARRAY_REPEATS, SCALAR_REPEATS = 2**11, 2**6  # in a block
 
 
 @dataclass
-class _Runs:
+class _Intervals:
     """Neighbouring inputs that give the same row, as one. `novel` is as `Tally.add` takes it."""
 
     rows: Numbers
@@ -54,7 +54,7 @@ class _Scan:
         self._ranks = outcome_ranks(program, program.run(spread, depth).labels[0])
         self.marks, self.accepted, self.complete = Marks(self.levels), 0, False
 
-    def __iter__(self) -> Iterator[_Runs]:
+    def __iter__(self) -> Iterator[_Intervals]:
         self.marks, self.accepted, self.complete = Marks(self.levels), 0, False
         # Each block begins with the last accepted input of the one before, to compare with.
         last = np.empty(0, np.uint64)
@@ -80,7 +80,7 @@ class _Scan:
 
     def _runs(
         self, indices: Numbers, labels: Numbers, left: list[Numbers | None], overlap: int
-    ) -> _Runs:
+    ) -> _Intervals:
         starts = run_starts(labels)
         heads = np.flatnonzero(starts[-1])
         rows = labels.take(heads, axis=1)
@@ -106,36 +106,36 @@ class _Scan:
                 novel[position] = np.add.reduceat(new.view(np.uint8), heads, dtype=np.int32)
         counts = np.diff(heads, append=len(indices))
         counts[0] -= overlap
-        return _Runs(rows, counts, novel, ordered)
+        return _Intervals(rows, counts, novel, ordered)
 
 
-def _in_order(scan: _Scan, accepted: int | None) -> Tally | None:
+def _in_order(scan: _Scan, accepted: int | None) -> SequenceCounts | None:
     """None if the rows are out of order, or if summing began before `accepted` was known."""
-    steps, waiting, tally = scan.program.claim.steps, list[_Runs](), None
+    steps, waiting, tally = scan.program.claim.steps, list[_Intervals](), None
     held = 0
     for runs in scan:
         if not runs.ordered:
             return None
         if held > RUNS_AT_ONCE:
-            tally = tally or Tally(steps, accepted or scan.levels, scan.depth)
+            tally = tally or SequenceCounts(steps, accepted or scan.levels, scan.depth)
             if accepted or not scan.marks.count(Mark.REJECTED, 1):
                 tally.add(*_joined(waiting))
             waiting, held = [], 0
         waiting.append(runs)
         held += len(runs.counts)
-    tally = tally or Tally(steps, scan.accepted, scan.depth)
+    tally = tally or SequenceCounts(steps, scan.accepted, scan.depth)
     if tally.inputs != scan.accepted:
         return None
     tally.add(*_joined(waiting), last=True)
     return tally
 
 
-def _joined(runs: list[_Runs]) -> tuple[Numbers, Numbers, Numbers]:
+def _joined(runs: list[_Intervals]) -> tuple[Numbers, Numbers, Numbers]:
     rows, counts, novel = zip(*((r.rows, r.counts, r.novel) for r in runs), strict=True)
     return np.hstack(rows), np.hstack(counts), np.hstack(novel)
 
 
-def _in_any_order(scan: _Scan) -> Tally:
+def _in_any_order(scan: _Scan) -> SequenceCounts:
     rows: list[Numbers] = []
     counts: list[Numbers] = []
     held = 0
@@ -148,7 +148,7 @@ def _in_any_order(scan: _Scan) -> Tally:
             if (held := len(counts[0])) > MOST_SEQUENCES // 2:
                 raise Unmeasurable("it is not monotone, and gives too many sequences to hold")
     distinct, totals = merged(np.hstack(rows), np.hstack(counts))
-    tally = Tally(scan.program.claim.steps, scan.accepted, scan.depth)
+    tally = SequenceCounts(scan.program.claim.steps, scan.accepted, scan.depth)
     for start in range(0, len(totals), RUNS_AT_ONCE):
         part = slice(start, start + RUNS_AT_ONCE)
         tally.add(distinct[:, part], totals[part], last=part.stop >= len(totals))
@@ -156,7 +156,7 @@ def _in_any_order(scan: _Scan) -> Tally:
     return tally
 
 
-def _count_leftovers(program: Program, tally: Tally) -> None:
+def _count_leftovers(program: Program, tally: SequenceCounts) -> None:
     """The values of U' after the first draws, as many as memory allows, by sorting them."""
     levels, depth = program.inputs.levels, len(tally.figures)
     depth = min(depth, MOST_LEFTOVERS // levels) if program.stepwise else depth

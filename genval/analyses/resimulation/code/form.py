@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.analyses.resimulation.claim import Claim
+from genval.analyses.resimulation.claim import ClaimedSteps
 from genval.analyses.resimulation.code.calling import USAGE
 from genval.analyses.resimulation.rows import OutcomeCells
 from genval.core.arrays import Numbers
@@ -37,7 +37,12 @@ class Form:
 
 
 def find_form(
-    name: str, parts: list[Numbers], claim: Claim, cells: OutcomeCells, words: bool, told: bool
+    name: str,
+    parts: list[Numbers],
+    claim: ClaimedSteps,
+    cells: OutcomeCells,
+    words: bool,
+    told: bool,
 ) -> Form:
     """From the answers to some ordinary inputs. `told`: it was given each step's probabilities."""
     places = range(len(parts))
@@ -69,7 +74,7 @@ def find_form(
     return Form(draw, next(iter(states), None), flag)
 
 
-def _is_state(part: Numbers, claim: Claim, words: bool) -> bool:
+def _is_state(part: Numbers, claim: ClaimedSteps, words: bool) -> bool:
     """Whether these are mostly floats, or words, that are none of the outcomes."""
     floats = part.dtype.kind == "f" or (
         part.dtype == object and any(x is None or isinstance(x, float | np.floating) for x in part)

@@ -7,7 +7,7 @@ import numpy as np
 from genval.analyses.resimulation.code.program import Batch, Mark, Program
 from genval.core.arrays import Numbers, Words
 from genval.theory.resimulation.distances import Depth
-from genval.theory.resimulation.tally import Tally
+from genval.theory.resimulation.tally import SequenceCounts
 
 DRAWS_MORE = "it draws more randomness"
 SCATTERED = "the inputs that it rejects are scattered"
@@ -51,7 +51,7 @@ class Measurement:
     """
 
     method: str
-    tally: Tally
+    tally: SequenceCounts
     marks: Marks
     depths: list[Depth] = field(default_factory=list)
 

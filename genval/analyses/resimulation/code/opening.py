@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.resimulation.claim import Claim
+from genval.analyses.resimulation.claim import ClaimedSteps
 from genval.analyses.resimulation.code.arguments import Role, Signature
 from genval.analyses.resimulation.code.calling import USAGE, Caller
 from genval.analyses.resimulation.code.form import find_form
@@ -44,7 +44,7 @@ class GivenRows:
 
 
 @dataclass(frozen=True)
-class Wish:
+class InputOptions:
     """What the user said of the inputs and the depth; None where nothing.
 
     Attributes:
@@ -59,7 +59,7 @@ class Wish:
     seed: int
 
 
-def open_implementation(thing: Any, claim: Claim, wish: Wish) -> Program | GivenRows:
+def open_implementation(thing: Any, claim: ClaimedSteps, wish: InputOptions) -> Program | GivenRows:
     """A callable, `my_file.py:name`, a path, or a table with a row of draws for each uniform."""
     if isinstance(thing, str | os.PathLike):
         name = os.fspath(thing)
@@ -78,11 +78,13 @@ def open_implementation(thing: Any, claim: Claim, wish: Wish) -> Program | Given
     return program
 
 
-def _names(claim: Claim) -> set[str]:
+def _names(claim: ClaimedSteps) -> set[str]:
     return {str(v) for step in claim.steps for v in step.values if v is not None}
 
 
-def _best_reading(name: str, function: Callable[..., Any], claim: Claim, wish: Wish) -> Program:
+def _best_reading(
+    name: str, function: Callable[..., Any], claim: ClaimedSteps, wish: InputOptions
+) -> Program:
     """The function on floats, or on words of the size that suits it."""
     signature = Signature(name, function, claim, MoreRandomness(wish.seed))
     cells = [OutcomeCells(step, printed=False) for step in claim.steps]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.resimulation.claim import Claim
+from genval.analyses.resimulation.claim import ClaimedSteps
 from genval.analyses.resimulation.code.calling import USAGE, Answer, Caller
 from genval.analyses.resimulation.code.form import Form
 from genval.analyses.resimulation.code.inputs import WORD, Inputs, MoreRandomness
@@ -75,7 +75,7 @@ class Program:
     caller: Caller
     arguments: Callable[[int, int], dict[str, Any]]
     form: Form
-    claim: Claim
+    claim: ClaimedSteps
     cells: list[OutcomeCells]
     inputs: Inputs
     more: MoreRandomness

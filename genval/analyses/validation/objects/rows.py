@@ -62,7 +62,7 @@ class Draws:
         return draws
 
 
-class Rows(Draws):
+class ObjectRows(Draws):
     """Rows of the claim's size. A flat column is cut up, and the lines of a matrix are joined."""
 
     def __init__(self, source: Source, claim: Joint, count: int | None, from_file: bool) -> None:

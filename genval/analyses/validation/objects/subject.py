@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.validation.objects.rows import Draws, Rows, Texts
+from genval.analyses.validation.objects.rows import Draws, ObjectRows, Texts
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import SourceSubject
 from genval.core import defaults
@@ -42,7 +42,7 @@ class Objects(SourceSubject):
         if claim is None:
             self.draws = Texts(source, given, request.asked)
         else:
-            self.draws = Rows(source, claim, request.asked, is_file(request.source))
+            self.draws = ObjectRows(source, claim, request.asked, is_file(request.source))
             claim = self.draws.claim
         self.draws.source.seed = source.seed
         super().__init__(self.draws.source, request)

@@ -10,7 +10,7 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import SourceSubject
 from genval.batteries.base import Family
 from genval.batteries.evidence import counts_plot
-from genval.batteries.tables.tally import TALLY, Cells
+from genval.batteries.tables.tally import TALLY, Frequencies
 from genval.core.arrays import Floats, Numbers
 from genval.core.block import Block, Resolution
 from genval.core.defaults import LEAST_COUNT
@@ -92,7 +92,7 @@ class _Claim:
         low, high = self._ends(0)
         return self.usual(values).sum() > (high - low) / 2
 
-    def cells(self, counted: Counted, values: Floats) -> tuple[Cells, Numbers]:
+    def cells(self, counted: Counted, values: Floats) -> tuple[Frequencies, Numbers]:
         """The cells, and which rows of the tally name a value that the claim rules out."""
         counts, law = counted.counts.astype(np.float64), self.law
         whole = bool(np.all(values % 1 == 0))
@@ -103,7 +103,7 @@ class _Claim:
                     "never came up: pass --range LO:HI or --dist, or list them with a count of 0"
                 )
             equal = np.full(len(counts), 1 / len(counts))
-            return Cells(list(map(quoted, counted.labels)), counts, equal), np.zeros(
+            return Frequencies(list(map(quoted, counted.labels)), counts, equal), np.zeros(
                 len(counts), bool
             )
         if not counted.labelled and self.given:
@@ -130,7 +130,7 @@ class _Claim:
         places = np.searchsorted(grid[:-1], values[allowed])
         seen = np.bincount(places, counts[allowed], len(grid)).astype(np.float64)
         labels = [f"{value:.12g}" + "+" * (value in top) for value in grid]
-        return Cells(labels, seen, chances), ~allowed & (counts > 0)
+        return Frequencies(labels, seen, chances), ~allowed & (counts > 0)
 
     def _ends(self, tail: float) -> tuple[float, float]:
         if self.law is not None:

@@ -20,7 +20,7 @@ BATCH = 2**17
 
 
 @dataclass(frozen=True)
-class Entry:
+class Candidate:
     """A multiplier and its exact merit in each dimension from 2."""
 
     a: int
@@ -35,12 +35,12 @@ class Entry:
 class Ranking:
     """The best `top` entries so far."""
 
-    def __init__(self, top: int, entries: Iterable[Entry] = ()) -> None:
+    def __init__(self, top: int, entries: Iterable[Candidate] = ()) -> None:
         self.top = top
-        self.entries: list[Entry] = []
+        self.entries: list[Candidate] = []
         self.add(entries)
 
-    def add(self, entries: Iterable[Entry]) -> None:
+    def add(self, entries: Iterable[Candidate]) -> None:
         """Take in entries, and let go of those that no longer belong."""
         for entry in entries:
             bisect.insort(self.entries, entry, key=lambda known: known.rank)
@@ -70,7 +70,7 @@ class Scanned:
     """What a stretch held."""
 
     examined: int
-    best: list[Entry]
+    best: list[Candidate]
     seconds: float
 
 
@@ -90,10 +90,10 @@ def scan(stretch: Stretch) -> Scanned:
     return Scanned(listed * multipliers.copies, ranking.entries, time.thread_time() - started)
 
 
-def exact_entry(multipliers: Multipliers, a: int, dims: int, bar: float = 0.0) -> Entry | None:
+def exact_entry(multipliers: Multipliers, a: int, dims: int, bar: float = 0.0) -> Candidate | None:
     """A multiplier's merits by the exact spectral test; None if one is below the bar."""
     merits = merits_above(a, multipliers.lattice_of(a), dims, bar)
-    return None if merits is None else Entry(a, tuple(merits))
+    return None if merits is None else Candidate(a, tuple(merits))
 
 
 def sifted(values: Numbers, modulus: int, dims: int, bar: float) -> Numbers:
