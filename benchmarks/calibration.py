@@ -22,7 +22,7 @@ from genval.batteries.plan import load_battery
 from genval.core import defaults
 from genval.mapping.uniform import uniform_mapping
 from genval.results.verdict import failures
-from genval.runner.holm import apply_holm
+from genval.runner.holm import holm
 from genval.runner.session import BLOCK_SIZE
 from genval.runner.trial import Trial
 
@@ -61,9 +61,8 @@ def sound_run(battery, size, resolution, seed):
         trial.start(head, Setup(mapping.resolution, len(head)), BLOCK_SIZE)
         for start in range(len(head), size, BLOCK_SIZE):
             trial.update(block.part(start, start + BLOCK_SIZE))
-        results += trial.results()
-    apply_holm(results, defaults.ALPHA)
-    return [result for result in results if result.p_value is not None]
+        results += [scored.result for scored in trial.results()]
+    return [result for result in holm(results, defaults.ALPHA) if result.p_value is not None]
 
 
 def excess_chance(p_values):

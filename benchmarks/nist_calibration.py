@@ -16,8 +16,8 @@ from tabulate import tabulate
 from genval.batteries.base import Skip
 from genval.batteries.nist.tally import SLACK, SequenceScores
 from genval.batteries.plan import load_battery
-from genval.results.run import Result
-from genval.runner.holm import apply_holm
+from genval.results.result import Result
+from genval.runner.holm import holm
 
 SIZES = ["100:20000", "1000:20000", "10000:10000", "100000:10000", "1000000:5000"]
 ALPHAS = (0.05, 0.01, 0.001)
@@ -45,8 +45,7 @@ def judged(scores, length, part):
         marked |= bool(tally.count and tally.marked().any())
         with contextlib.suppress(Skip):
             results.append(Result(name, "bits", "pass", p_value=tally.outcome("").p_value))
-    apply_holm(results, ALPHAS[0])
-    return min(row.adjusted_p_value for row in results), marked
+    return min(row.adjusted_p_value for row in holm(results, ALPHAS[0])), marked
 
 
 def errors(scores):

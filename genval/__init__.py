@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 from genval.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from genval import distributions as distributions
     from genval import laws as laws
     from genval import samplers as samplers
+    from genval import stats as stats
     from genval import testing as testing
     from genval.analyses.comparison import compare as compare
     from genval.analyses.lcg import analyze_lcg as analyze_lcg
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from genval.analyses.sweeps import sweep as sweep
     from genval.analyses.validation import validate as validate
     from genval.batteries.base import Family as Family
+    from genval.batteries.base import Note as Note
     from genval.batteries.base import Outcome as Outcome
     from genval.batteries.base import Skip as Skip
     from genval.batteries.registry import register_test as register_test
@@ -29,33 +32,34 @@ if TYPE_CHECKING:
     from genval.core.source import Source as Source
     from genval.generators.lcg import lcg as lcg
     from genval.generators.registry import register_generator as register_generator
-    from genval.results.run import Result as Result
+    from genval.results.combine import combine as combine
+    from genval.results.result import Finding as Finding
+    from genval.results.result import Result as Result
     from genval.results.run import Run as Run
     from genval.results.saved import load as load
 
-_HOMES = {
-    "Family": "genval.batteries.base",
-    "GenvalError": "genval.core.errors",
-    "Outcome": "genval.batteries.base",
-    "Result": "genval.results.run",
-    "Run": "genval.results.run",
-    "Skip": "genval.batteries.base",
-    "Source": "genval.core.source",
-    "analyze": "genval.analyses.recurrence.call",
-    "analyze_lcg": "genval.analyses.lcg",
-    "audit_resimulation": "genval.analyses.resimulation",
-    "compare": "genval.analyses.comparison",
-    "lcg": "genval.generators.lcg",
-    "load": "genval.results.saved",
-    "register_generator": "genval.generators.registry",
-    "register_test": "genval.batteries.registry",
-    "sample": "genval.analyses.sampling",
-    "search_multipliers": "genval.analyses.search",
-    "sweep": "genval.analyses.sweeps",
-    "trace_resimulation": "genval.analyses.resimulation",
-    "validate": "genval.analyses.validation",
+_NAMES = {
+    "analyses.comparison": "compare",
+    "analyses.lcg": "analyze_lcg",
+    "analyses.recurrence.call": "analyze",
+    "analyses.resimulation": "audit_resimulation trace_resimulation",
+    "analyses.sampling": "sample",
+    "analyses.search": "search_multipliers",
+    "analyses.sweeps": "sweep",
+    "analyses.validation": "validate",
+    "batteries.base": "Family Note Outcome Skip",
+    "batteries.registry": "register_test",
+    "core.errors": "GenvalError",
+    "core.source": "Source",
+    "generators.lcg": "lcg",
+    "generators.registry": "register_generator",
+    "results.combine": "combine",
+    "results.result": "Finding Result",
+    "results.run": "Run",
+    "results.saved": "load",
 }
-_MODULES = ("laws", "samplers", "testing")
+_HOMES = {name: f"genval.{home}" for home, names in _NAMES.items() for name in names.split()}
+_MODULES = ("distributions", "laws", "samplers", "stats", "testing")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,12 +1,14 @@
 """Assertions for test suites: that a generator or sampler draws what it claims."""
 
 from collections.abc import Sized
+from dataclasses import replace
 from typing import Any
 
 from genval.analyses.validation import validate
 from genval.analyses.validation.objects import claim_about_rows
 from genval.core import defaults
 from genval.core.spec import as_integer
+from genval.core.text import count
 from genval.core.user_code import seeded_globals
 from genval.reports.columns import hang, wrap
 from genval.results import wording
@@ -55,7 +57,7 @@ def assert_random(
         raise KeyboardInterrupt
     if n is None and run.verdict == "inconclusive" and decide(run.results) == "pass":
         # An iterator that ends before a count which the caller never asked for is no fault.
-        run.verdict, run.summary = "pass", "No test found a flaw before the source ended."
+        run = replace(run, verdict="pass", summary="No test found a flaw before the source ended.")
     if run.exit_code(strict):
         raise AssertionError(_explanation(run, seed))
     return run
@@ -99,8 +101,8 @@ def _explanation(run: Run, seed: int | str) -> str:
         lines.append(f"  - and {len(failed) - _FAILURES_SHOWN} more")
     unit = "row" if "object" in run.source else "value"
     setting = (
-        f"Tested {wording.count(run.source['samples'], unit)} against "
-        f"{run.facts.get('Claimed law', 'its claim')} with seed {seed}. Truly random data "
+        f"Tested {count(run.source['samples'], unit)} against "
+        f"{run.source['law']} with seed {seed}. Truly random data "
         f"fails with a probability of at most {run.alpha:g}. For the plots, pass the same "
         'arguments to genval.validate(...).save("report.html").'
     )

@@ -1,14 +1,36 @@
-"""Blocks for tests to feed to statistical tests, and a check of their false-alarm rate."""
+"""What many tests share: blocks to feed to statistical tests, and common assertions."""
 
 import itertools
+import re
+from contextlib import contextmanager
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from genval.batteries.base import Setup
 from genval.batteries.registry import find_test
 from genval.core.block import Resolution
+from genval.core.errors import GenvalError
 from genval.mapping.base import DrawMapping
+
+
+@contextmanager
+def refused(match):
+    """A GenvalError must be raised, whose message for the command line matches."""
+    with pytest.raises(GenvalError) as raised:
+        yield raised
+    assert re.search(match, raised.value.message), raised.value.message
+
+
+def kinds(run):
+    """Those of the findings in the summary."""
+    return [finding.kind for finding in run.diagnoses if finding.headline]
+
+
+def finding(run, kind):
+    """The figures of the run's first finding of this kind."""
+    return next(each.parameters for each in run.diagnoses if each.kind == kind)
 
 
 class _Cells(DrawMapping):

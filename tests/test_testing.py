@@ -45,7 +45,8 @@ def test_global_generators_are_seeded_and_then_restored(draw):
 
 
 def test_a_linear_verdict_fails_only_when_strict(monkeypatch):
-    linear = Run("test", "t", "s", "linear", details={"alpha": 0.001, "source": {"samples": 9}})
+    source = {"samples": 9, "law": "uniform"}
+    linear = Run("test", "t", "s", "linear", details={"alpha": 0.001, "source": source})
     monkeypatch.setattr("genval.testing.validate", lambda *arguments: linear)
     assert assert_random("mt19937") is linear
     with pytest.raises(AssertionError, match="linear"):

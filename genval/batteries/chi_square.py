@@ -14,9 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from genval.batteries.base import Outcome, Skip
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_lower, binomial_upper, two_sided
+from genval.batteries.base import Note, Outcome, Skip, two_tailed
+from genval.batteries.pvalues import Tails, binomial_lower, binomial_upper
 from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.results.plots import Plot
@@ -37,7 +36,12 @@ class ChiSquare:
     @property
     def p_value(self) -> float:
         """Both tails: a fit that is too good is a failure too."""
-        return two_sided(self.lower, self.upper)
+        return self.tails.p_value
+
+    @property
+    def tails(self) -> Tails:
+        """The two, as one record."""
+        return Tails(self.lower, self.upper)
 
     def outcome(
         self,
@@ -53,8 +57,11 @@ class ChiSquare:
         figure = f"{self.statistic:,.{1 if self.statistic < 1000 else 0}f}"
         rest = f"chi-square is {figure}, against {self.freedom:,} on average."
         usual = f"{subject} fit the expected ones within chance: {rest}"
-        note = Note(self.p_value, usual, f"{subject} {fault}: {rest}")
-        return Outcome(self.statistic, self.p_value, note, variant, samples, evidence, self.freedom)
+        note = Note(usual, f"{subject} {fault}: {rest}")
+        outcome = two_tailed(
+            self.statistic, self.tails, note, variant, samples, evidence, self.freedom
+        )
+        return outcome.showing("too-even") if self.upper > 0.5 else outcome
 
 
 def equal_cells(counts: ArrayLike) -> ChiSquare:

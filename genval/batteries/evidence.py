@@ -8,7 +8,7 @@ from scipy import special
 
 from genval.batteries.grid import TupleCounts, grid_size, scores
 from genval.core.block import Block
-from genval.results.bands import COVERAGE, band_layer, count_band, detrended_qq, qq_band
+from genval.results.bands import COVERAGE, band_layer, count_band, detrended_qq, qq_band, qq_plot
 from genval.results.plots import Layer, Plot, coordinates
 
 HISTOGRAM_BARS = 50
@@ -69,21 +69,17 @@ def uniform_plots(head: Block) -> list[Plot]:
     np.right_shift(head.words, np.uint64(32), out=leading, casting="unsafe")
     leading.sort()
     ordered = (leading[band.ranks] + 0.5) * 2.0**-32
-    x = coordinates(band.expected)
     spread = " Each value is spread at random over its step." if _coarse(head) else ""
-    qq = Plot(
+    qq = qq_plot(
         "qq",
         "QQ plot",
         f"The first {len(head):,} values, sorted, against where uniform values would lie. Truly "
         f"random data stays inside the band from end to end in {band.coverage:.0%} of "
         f"runs.{spread}",
-        "uniform quantile",
-        "sample quantile",
-        [
-            band_layer(x, coordinates(band.lower), coordinates(band.upper)),
-            Layer("line", [0.0, 1.0], [0.0, 1.0], label="uniform", role="expected"),
-            Layer("points", x, coordinates(ordered), label="sample"),
-        ],
+        band.expected,
+        ordered,
+        (band.lower, band.upper),
+        axes=("uniform quantile", "sample quantile"),
         square=True,
         group="qq",
     )
@@ -131,7 +127,13 @@ def dependence_plots(head: Block) -> list[Plot]:
 
 
 def correlogram(
-    name: str, lags: ArrayLike, correlations: ArrayLike, count: int, examined: int | None = None
+    name: str,
+    lags: ArrayLike,
+    correlations: ArrayLike,
+    count: int,
+    examined: int | None = None,
+    title: str = "Autocorrelations",
+    what: str = "each",
 ) -> Plot:
     """Autocorrelations with a band that holds for all the lags, or for `examined` lags, at once."""
     x, y = coordinates(np.asarray(lags)), coordinates(np.asarray(correlations), 4)
@@ -139,8 +141,8 @@ def correlogram(
     lower, upper = (coordinates([sign * reach - 1 / count] * len(x), 4) for sign in (-1, 1))
     return Plot(
         name,
-        "Autocorrelations",
-        f"How each of {count:,} values goes with the one so many places later. With truly random "
+        title,
+        f"How {what} of {count:,} values goes with the one so many places later. With truly random "
         f"data, every bar stays inside the band in {COVERAGE:.0%} of runs.",
         "lag",
         "correlation",

@@ -11,10 +11,10 @@ from typing import Any
 
 from genval.batteries.base import MARGIN, STREAM, VALIDITY, VECTORS, Family, within
 from genval.batteries.registry import Definition, all_tests, find_test, parts_of
+from genval.batteries.schedule import Schedule
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, quoted, suggestion
 from genval.core.user_code import load_module
-from genval.runner.recheck import Schedule
 
 VERSION = 1
 BUILT_IN = ("classic", "quick", "standard", "deep", "textbook", "nist")
@@ -80,7 +80,7 @@ class Battery:
         if wanted := split_names(only):
             # A registered test that the battery lacks runs with its default parameters.
             absent = [word for word in wanted if not self._knows(word)]
-            rows += [_row({"test": word}) for word in absent if word in all_tests()]
+            rows += [battery_row({"test": word}) for word in absent if word in all_tests()]
             rows = [row for row in rows if row.required or any(map(row.answers_to, wanted))]
         unwanted = split_names(skip)
         for word in wanted + unwanted:
@@ -135,7 +135,7 @@ def _load(name: str, folder: Path, including: tuple[Path, ...]) -> Battery:
     except (OSError, UnicodeError, tomllib.TOMLDecodeError, RecursionError) as error:
         raise GenvalError(f"{name} cannot be read as UTF-8 TOML ({error}): fix it") from None
     except GenvalError as error:
-        raise GenvalError(f"{name}: {error}") from error
+        raise GenvalError(f"{name}: {error.message}") from error
 
 
 def _battery(
@@ -208,7 +208,7 @@ def _rechecked(row: BatteryRow, table: dict[str, Any]) -> BatteryRow | None:
     settings["limit"] = min(row.limit or most, most)
     for word, own in table["tests"].items():
         settings |= own if row.answers_to(word) else {}
-    return _row(settings)
+    return battery_row(settings)
 
 
 def _list_of(kind: type, document: dict[str, Any], key: str) -> list[Any]:
@@ -221,15 +221,16 @@ def _list_of(kind: type, document: dict[str, Any], key: str) -> list[Any]:
 
 def _rows(document: dict[str, Any]) -> list[BatteryRow]:
     rows: list[BatteryRow] = []
-    for row in map(_row, _list_of(dict, document, "test")):
+    for row in map(battery_row, _list_of(dict, document, "test")):
         parts = [
             part for part in parts_of(row.definition.name) if all(part != r.name for r in rows)
         ]
-        rows += [*(_row({"test": part, "limit": row.limit}) for part in parts), row]
+        rows += [*(battery_row({"test": part, "limit": row.limit}) for part in parts), row]
     return rows
 
 
-def _row(table: dict[str, Any]) -> BatteryRow:
+def battery_row(table: dict[str, Any]) -> BatteryRow:
+    """The row that a `[[test]]` table asks for."""
     parameters = dict(table)
     if "test" not in parameters:
         raise GenvalError('a [[test]] names no test: add test = "..." from `genval list tests`')

@@ -1,38 +1,34 @@
 """Tail probabilities that many tests share. All are exact or err on the safe side."""
 
 import math
+from dataclasses import dataclass, replace
 
 from scipy import special
 
+REMARKABLE = 1e-3  # a note may single out what has a smaller p-value
 
-class TwoTailed(float):
-    """A two-tailed p-value that remembers its statistic's upper tail, which textbooks print."""
 
+@dataclass(frozen=True)
+class Tails:
+    """P(T <= t) and P(T >= t), for the least likely of so many `looks`."""
+
+    lower: float
     upper: float
+    looks: int = 1
 
+    @property
+    def p_value(self) -> float:
+        """Twice the smaller tail, allowing for the looks."""
+        return least_of(2 * min(self.lower, self.upper), self.looks)
 
-def two_sided(lower: float, upper: float) -> float:
-    """Twice the smaller tail."""
-    return with_upper(min(1.0, 2 * min(lower, upper)), upper)
-
-
-def with_upper(p_value: float, upper: float | None) -> float:
-    """The p-value, carrying P(statistic >= the one seen) to its row if that is given."""
-    if upper is None:
-        return p_value
-    both = TwoTailed(p_value)
-    both.upper = float(upper)
-    return both
-
-
-def upper_tail(p_value: float) -> float | None:
-    """The upper tail that a two-tailed p-value carries; None for a one-tailed one."""
-    return p_value.upper if isinstance(p_value, TwoTailed) else None
+    def among(self, looks: int) -> "Tails":
+        """As the least likely of so many."""
+        return replace(self, looks=self.looks * looks)
 
 
 def least_of(p_value: float, count: int | float) -> float:
     """The p-value of the least of `count` p-values, however they depend (Bonferroni)."""
-    return with_upper(min(1.0, p_value * count), upper_tail(p_value))
+    return min(1.0, p_value * count)
 
 
 def binomial_upper(hits: int, trials: int, chance: float) -> float:
@@ -45,9 +41,9 @@ def binomial_lower(hits: int, trials: int, chance: float) -> float:
     return float(special.betaincc(hits + 1, trials - hits, chance)) if hits < trials else 1.0
 
 
-def binomial_two_sided(hits: int, trials: int, chance: float) -> float:
-    """Twice the smaller tail of a binomial count."""
-    return two_sided(binomial_lower(hits, trials, chance), binomial_upper(hits, trials, chance))
+def binomial_tails(hits: int, trials: int, chance: float) -> Tails:
+    """Of a binomial count."""
+    return Tails(binomial_lower(hits, trials, chance), binomial_upper(hits, trials, chance))
 
 
 def poisson_upper(hits: int, mean: float) -> float:
@@ -60,9 +56,9 @@ def poisson_lower(hits: int, mean: float) -> float:
     return float(special.gammaincc(hits + 1, mean))
 
 
-def normal_two_sided(z: float) -> float:
-    """P(|Z| >= |z|)."""
-    return with_upper(math.erfc(abs(z) / math.sqrt(2)), math.erfc(z / math.sqrt(2)) / 2)
+def normal_tails(z: float) -> Tails:
+    """Of a standard normal score."""
+    return Tails(math.erfc(-z / math.sqrt(2)) / 2, math.erfc(z / math.sqrt(2)) / 2)
 
 
 def spell_mean(mean: float) -> str:

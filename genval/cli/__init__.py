@@ -55,7 +55,7 @@ def run(arguments: list[str]) -> int:
         code = build_app(chosen)(arguments or ["--help"], "genval", standalone_mode=False)
         sys.stdout.flush()
     except GenvalError as error:
-        return _refuse(str(error))
+        return _refuse(error.message)
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
     except Exception as error:

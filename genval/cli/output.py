@@ -11,9 +11,10 @@ from genval import reports
 from genval.cli.options import Text, Texts, text
 from genval.core import progress
 from genval.core.errors import is_closed_pipe
+from genval.core.text import count
 from genval.reports import json, terminal
 from genval.results.run import Run
-from genval.results.wording import count, harmless
+from genval.results.wording import harmless
 
 _REPORT = "Write a report: .html, .pdf, .md, .tex, .csv, .json or .xml. May repeat."
 
@@ -67,4 +68,6 @@ class Output:
             progress.say(f"Wrote {harmless(path)}")
         if self.plots is not None:
             reports.save_plots(run, self.plots, self.plot_format)
-            progress.say(f"Wrote {count(len(run.plots), 'figure')} to {harmless(self.plots)}")
+            progress.say(
+                f"Wrote {count(len(reports.all_plots(run)), 'figure')} to {harmless(self.plots)}"
+            )

@@ -18,12 +18,14 @@ class Measure:
     Attributes:
         bits: The random bits in a value.
         finding: What was seen, if a reader would not expect it of the format.
-        p_value: Given only for a grid that is too coarse, which is a fault.
+        p_value: Given only for a grid that is too coarse, which is a fault. It has so many
+            `levels`.
     """
 
     bits: float
     finding: str = ""
     p_value: float | None = None
+    levels: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
 """Reaching a Dask cluster, with a plain message for each way in which that goes wrong."""
 
 import logging
+import pickle
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from genval.core.errors import GenvalError, describe_exception
 from genval.core.spec import quoted
+from genval.core.user_code import USER_MODULE
 from genval.version import __version__
 
 CONNECT_SECONDS = 5.0
@@ -62,6 +65,22 @@ def thread_count(client: Any) -> int:
         time.sleep(POLL_SECONDS)
 
 
+def submit(client: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Start a task. The workers lack the user's files, so the code in those travels with it."""
+    import cloudpickle
+
+    for name in [name for name in sys.modules if name.startswith(USER_MODULE)]:
+        cloudpickle.register_pickle_by_value(sys.modules[name])
+    try:
+        packed = cloudpickle.dumps((function, arguments))
+    except Exception as error:
+        raise GenvalError(
+            f"the work cannot be sent to the cluster ({describe_exception(error)}): "
+            "leave out --scheduler"
+        ) from None
+    return client.submit(_call_packed, packed, pure=False)
+
+
 def result_of(client: Any, future: Any) -> Any:
     """Wait for a task. Dask gives a dead worker's tasks to the others; if none is left, refuse."""
     while True:
@@ -73,6 +92,11 @@ def result_of(client: Any, future: Any) -> Any:
             raise
         except Exception as error:
             raise _lost(error) from None
+
+
+def _call_packed(packed: bytes) -> Any:
+    function, arguments = pickle.loads(packed)
+    return function(*arguments)
 
 
 def _check_workers(client: Any) -> None:

@@ -2,9 +2,22 @@
 
 import errno
 
+from genval.core.keywords import in_python
+
 
 class GenvalError(ValueError):
-    """Bad usage or unreadable input. The message is one sentence: the cause, then the remedy."""
+    """Bad usage or unreadable input, in one sentence: the cause, then the remedy.
+
+    `str` of it names keyword arguments, and `message` names the flags of the command line.
+    """
+
+    @property
+    def message(self) -> str:
+        """The sentence for the command line."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return in_python(self.message)
 
 
 def is_closed_pipe(error: BaseException) -> bool:

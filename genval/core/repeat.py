@@ -6,9 +6,10 @@ import shlex
 import sys
 from typing import Any
 
+from genval.core.keywords import flag
+
 _PLAIN = (str, int, float, os.PathLike)
 _REPEATED = ("over",)  # a list of these is the flag again for each item
-_FLAGS = {"n": "-n", "generator": "--source"}
 
 
 def repeat_command(
@@ -50,8 +51,3 @@ def _for_cmd(word: str) -> str:
     if re.fullmatch(r"[\w+=:./\\-]+", word):
         return word
     return '"' + re.sub(r'(\\*)("|$)', lambda m: 2 * m[1] + 2 * m[2], word) + '"'
-
-
-def flag(key: str) -> str:
-    """The flag for a keyword argument."""
-    return _FLAGS.get(key, "--" + key.replace("_", "-"))

@@ -9,7 +9,6 @@ import numpy as np
 from genval.core import defaults
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.core.spec import Integer
-from genval.results.run import Result
 
 LARGEST_UNIFORM = 1 - 2.0**-53
 
@@ -99,8 +98,8 @@ class Source(ABC):
         """What it kept of how its draws were made, by the name that tests of that apply to."""
         return {}
 
-    def own_results(self) -> list[Result]:
-        """Rows that a user's own source adds to the table, asked for after the run.
+    def own_results(self) -> list[Any]:
+        """`Result`s that a user's own source adds to the table, asked for after the run.
 
         Give raw p-values: they join the battery's under Holm's correction, which sets the status.
         """

@@ -86,7 +86,7 @@ def parse_value(text: str) -> Any:
             tree = ast.parse(source, mode="eval")
         return _value(tree.body, source.encode().splitlines())
     except GenvalError as error:
-        raise type(error)(f"cannot read {quoted(text)}: {error}") from None
+        raise type(error)(f"cannot read {quoted(text)}: {error.message}") from None
     except (SyntaxError, ValueError, ArithmeticError, RecursionError, MemoryError):
         raise GenvalError(
             f"cannot read {quoted(text)}: write numbers as 42, 0.5, 1/6, 2^31-1 or 0xFF, "

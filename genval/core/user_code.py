@@ -5,7 +5,7 @@ import importlib.util
 import random
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, reduce
 from pathlib import Path
@@ -54,23 +54,6 @@ def load_module(home: str) -> ModuleType:
     except (Exception, SystemExit) as error:
         raise GenvalError(
             f"loading {home} raised {describe_exception(error)}; fix that and run again"
-        ) from error
-
-
-def guarded(
-    name: str,
-    function: Callable[..., Any],
-    *arguments: Any,
-    passing: tuple[type[Exception], ...] = (),
-) -> Any:
-    """Call a user's function, turning what it raises, but for `passing`, into a sentence."""
-    try:
-        return function(*arguments)
-    except (Exception, SystemExit) as error:
-        if isinstance(error, (GenvalError, *passing)):
-            raise
-        raise GenvalError(
-            f"{name} raised {describe_exception(error)}; fix it and run again"
         ) from error
 
 

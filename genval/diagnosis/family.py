@@ -1,15 +1,12 @@
 """The claimed distribution with other parameters."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from genval.core.arrays import Floats
-from genval.core.errors import GenvalError
-from genval.core.spec import Call, parse_value
 from genval.diagnosis.sample import BinnedSample
 from genval.distributions.base import quietly, spell_number
 
@@ -36,7 +33,8 @@ class ParametricFamily:
         }
         self.shapes: list[str] = []
         self._scipy: Any = None
-        self._read_name()
+        if law.family:
+            self._take_family()
         self._cdf = self._tabulated() if law.costly and not sample.discrete else law.cdf
 
     def changed(self, changes: Parameters) -> Parameters:
@@ -72,29 +70,17 @@ class ParametricFamily:
             words += [f"scale={spell_number(scale)}"] * (scale != 1)
         return f"{self.name}({', '.join(words)})" if self.name else ""
 
-    def _read_name(self) -> None:
-        """Take the family and its parameters from the claim's name, if that is SciPy's call."""
+    def _take_family(self) -> None:
         from scipy import stats
 
         from genval.distributions.scipy_families import SLOW
 
-        try:
-            call = parse_value(self.sample.law.name)
-        except GenvalError:
-            return
-        family = getattr(stats, call.name, None) if isinstance(call, Call) else None
-        if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
-            return
-        shapes = [shape.strip() for shape in family.shapes.split(",")] if family.shapes else []
-        given = dict(zip([*shapes, "loc", "scale"], call.args, strict=False)) | call.kwargs
-        given = {"loc": 0, "scale": 1} | given
-        if not all(isinstance(value, int | float | Fraction) for value in given.values()):
-            return
-        self.name, self._scipy = call.name, family
-        self.claimed = {key: float(given[key]) for key in [*shapes, "loc", "scale"]}
+        law = self.sample.law
+        self.name, self._scipy = law.family, getattr(stats, law.family)
+        self.claimed = {name: float(value) for name, value in law.parameters.items()}
         # SciPy's generic CDFs integrate or sum, which is too slow to search with.
-        if call.name not in SLOW and "_cdf" in vars(type(family)):
-            self.shapes = shapes
+        if self.name not in SLOW and "_cdf" in vars(type(self._scipy)):
+            self.shapes = [name for name in self.claimed if name not in ("loc", "scale")]
 
     def _tabulated(self) -> Any:
         """A slow CDF, interpolated in its normal scores between a few hundred points."""

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from genval.batteries.deviance import CellFit
-from genval.batteries.fit.claims import value_text
 from genval.diagnosis.family import Parameters, ParametricFamily
-from genval.diagnosis.mistakes import slips
+from genval.diagnosis.mistakes import Mistake, mistakes
 from genval.diagnosis.sample import BinnedSample
 
 ROUNDING_COST = 3.0  # the deviance that may be given up for a rounder parameter
@@ -17,47 +17,36 @@ ROUNDING_COST = 3.0  # the deviance that may be given up for a rounder parameter
 
 @dataclass(frozen=True)
 class Refit:
-    """The claim with other parameters. `free` of them were fitted; a `slip` has none."""
+    """The claim with other parameters. `free` of them were fitted; a `mistake` has none."""
 
     family: ParametricFamily
     changes: Parameters
     free: int
     misfit: CellFit
-    slip: str = ""
+    mistake: Mistake | None = None
 
     @classmethod
     def of(
-        cls, family: ParametricFamily, changes: Parameters, free: int, slip: str = ""
+        cls,
+        family: ParametricFamily,
+        changes: Parameters,
+        free: int,
+        mistake: Mistake | None = None,
     ) -> "Refit":
         misfit = family.sample.under(family.cdf(changes, family.sample.edges))
-        return cls(family, changes, free, misfit, slip)
+        return cls(family, changes, free, misfit, mistake)
 
-    def words(self) -> str:
-        """What fits, to follow "They fit"."""
-        changes, old = self._rounded(), self.family.claimed
-        new, call = self.family.changed(changes), self.family.spell(changes)
-        slip = f", as when {self.slip}" * bool(self.slip)
-        if call and (slip or changes.keys() & self.family.shapes):
-            return call + slip
-        moves = []
-        if (ratio := new["scale"] / old["scale"]) != 1:
-            digits = max(3, 2 - math.floor(math.log10(abs(ratio - 1))))
-            verb = "multiplied" if "factor" in changes else "scaled"
-            about = f" about {value_text(old['loc'])}" * (old["loc"] != 0 and verb == "scaled")
-            moves.append(f"{verb} by {value_text(float(f'{ratio:.{digits}g}'))}{about}")
-        if "factor" not in changes and (shift := new["loc"] - old["loc"]):
-            moves.append(f"shifted by {value_text(shift)}")
-        moved = f"the claimed distribution {' and '.join(moves)}"
-        return f"{call}, which is " * bool(call) + moved + slip
-
-    def _rounded(self) -> Parameters:
+    @cached_property
+    def rounded(self) -> Parameters:
         """The roundest values that fit about as well."""
         changes, worst = dict(self.changes), self.misfit.deviance + ROUNDING_COST
         for name, value in self.changes.items():
-            if self.slip and float(value).is_integer():
+            if self.mistake and float(value).is_integer():
                 continue
             words = [2.0 ** round(math.log2(value))] if name == "high" and value > 1000 else []
-            lengths = range(6 if self.slip else 1, 13)  # a slip's value is exact, so it keeps more
+            lengths = range(
+                6 if self.mistake else 1, 13
+            )  # a slip's value is exact, so it keeps more
             for rounded in (*words, *(float(f"{value:.{digits}g}") for digits in lengths)):
                 tried = changes | {name: rounded}
                 if Refit.of(self.family, tried, self.free).misfit.deviance <= worst:
@@ -71,9 +60,9 @@ def refits(sample: BinnedSample) -> Iterator[Refit]:
     family = ParametricFamily(sample)
     if sample.discrete and not sample.law.whole:
         return
-    for changes, words in slips(family):
-        if family.claimed | changes != family.claimed:
-            yield Refit.of(family, changes, 0, words)
+    for mistake in mistakes(family):
+        if family.claimed | mistake.changes != family.claimed:
+            yield Refit.of(family, mistake.changes, 0, mistake)
     if sample.discrete:
         yield from _whole_steps(family)
     else:

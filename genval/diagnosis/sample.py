@@ -5,19 +5,19 @@ their detail wherever the values lie, and any candidate needs its CDF only at th
 """
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from genval.batteries.deviance import CellFit
 from genval.core import defaults
 from genval.core.arrays import Floats, Numbers
-from genval.diagnosis.order import inflation
 from genval.distributions.base import Law
 from genval.mapping.cdf.cells import AtomCells, LawCells, RealCells
 from genval.mapping.resolution.precision import Precision
 
+VISIBLE = 1e-2  # counts with a greater p-value show nothing to explain
 BODY_CELLS = 48
 MOST_POINTS = 256  # values with a cell of their own
 FAR_TAILS = (0.1, 10)  # the values that the claim expects beyond two more edges on each side
@@ -25,26 +25,6 @@ OFTEN = 10  # the least that they should hold on average
 STANDOUTS = 4
 STUCK = 4  # a value that occurs less often never stands out
 HOLE = 25  # the values that an empty range must be expected to hold
-
-
-@dataclass(frozen=True)
-class Cause:
-    """What is wrong with a sample, in words.
-
-    Attributes:
-        tests: The tests that look for this fault, the most apt first.
-        fitted: Whether the fault, fitted to the sample, explains it. If not, it is only described.
-        slip: Whether a particular mistake in the code is named.
-        plain: Whether it is a wrong centre or spread that accounts for much of what was seen.
-        aside: A fit that is one of many, and so is kept out of the headline.
-    """
-
-    sentence: str
-    tests: tuple[str, ...] = ()
-    fitted: bool = False
-    slip: bool = False
-    plain: bool = False
-    aside: str = ""
 
 
 class BinnedSample:
@@ -82,6 +62,11 @@ class BinnedSample:
     def with_chances(self, chances: Floats) -> CellFit:
         # Any shift mends one real number just outside the support, so that must count for little.
         return CellFit(self.counts, chances, 1e-6 if self.discrete else 0.05)
+
+    def is_visible(self, among: int = 1) -> bool:
+        """Whether one of so many samples misses the claim, by more than dependence explains."""
+        level = VISIBLE**3 if self.inflation > 1 else VISIBLE
+        return self.claimed.p_value(self.inflation) * among < level
 
     def place(self, values: Floats) -> Numbers:
         """The cell of each value."""
@@ -152,6 +137,22 @@ class BinnedSample:
         tail = 4 ** np.arange(1, max(2, math.ceil(math.log(self.count / cells / 2, 4))))
         body = np.arange(1, cells) * self.count // cells
         return self.values[np.clip([*tail, *body, *(self.count - 1 - tail)], 0, self.count - 1)]
+
+
+def inflation(values: Floats) -> float:
+    """How many times more a count varies than for independent values; 1 unless that is clear."""
+    lower, median, upper = np.quantile(values[:: len(values) // 2**16 + 1], [0.25, 0.5, 0.75])
+    found = 1.0
+    for marked in (values <= median, values < median, (values < lower) | (values > upper)):
+        share = marked.mean()
+        for batches in (16, 256):
+            size = len(values) // batches
+            if size * min(share, 1 - share) >= 2:
+                means = marked[: size * batches].reshape(batches, size).mean(axis=1)
+                ratio = means.var(ddof=1) * size / (share * (1 - share))
+                if special.chdtrc(batches - 1, ratio * (batches - 1)) < 1e-4:
+                    found = max(found, 1.5 * ratio)  # the margin is for the estimate's own error
+    return found
 
 
 def sample_of(draws: Numbers, law: Law, cells: LawCells | None = None) -> BinnedSample | None:

@@ -4,7 +4,8 @@ import math
 import threading
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
@@ -24,6 +25,8 @@ class Law(ABC):
 
     Attributes:
         name: What reports call it; where possible, as `--dist` spells it.
+        family: Its name in scipy.stats, if it has one, and `parameters` its shapes by name, then
+            `loc` and `scale`.
         kind: "unknown" for a bare CDF, which may or may not jump.
         low: The least value of the support; `high` is the greatest. Either may be infinite.
         whole: Whether every value is an integer.
@@ -32,6 +35,8 @@ class Law(ABC):
     """
 
     name = "the claimed distribution"
+    family = ""
+    parameters: Mapping[str, float] = MappingProxyType({})
     kind: Kind = "continuous"
     low = -math.inf
     high = math.inf

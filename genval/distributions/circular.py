@@ -26,7 +26,9 @@ class CircularLaw(Law):
 
     def starting_at(self, start: float) -> "CircularLaw":
         """The same distribution, with its angles from `start` to one turn further."""
-        return CircularLaw(self.one_turn, self.centre, start)
+        turned = CircularLaw(self.one_turn, self.centre, start)
+        turned.family, turned.parameters = self.family, self.parameters
+        return turned
 
     def cdf(self, x: Any) -> Floats:
         return np.clip(self._winding(np.clip(x, self.low, self.high)) - self._before, 0, 1)

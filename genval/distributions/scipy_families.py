@@ -199,8 +199,17 @@ def from_frozen(frozen: Any) -> Law:
     """The law of a frozen distribution."""
     family = frozen.dist
     given = dict(zip(_parameter_names(family), frozen.args, strict=False)) | frozen.kwds
-    spelled = [*map(_spell, frozen.args), *(f"{k}={_spell(v)}" for k, v in frozen.kwds.items())]
     built_in = type(getattr(stats, str(family.name), None)) is type(family)
+    law = _with_functions(frozen, dict(given), built_in)
+    if built_in and not law.family and not any(map(np.ndim, given.values())):
+        names, given = [*_parameter_names(family), "scale"], {"loc": 0, "scale": 1} | given
+        law.family, law.parameters = family.name, {name: float(given[name]) for name in names}
+    return law
+
+
+def _with_functions(frozen: Any, given: dict[str, Any], built_in: bool) -> Law:
+    family = frozen.dist
+    spelled = [*map(_spell, frozen.args), *(f"{k}={_spell(v)}" for k, v in frozen.kwds.items())]
     title = family.name if built_in else type(family).__name__
     name = f"{title}({', '.join(spelled)})"
     shift = given.pop("loc", 0)

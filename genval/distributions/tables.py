@@ -67,7 +67,8 @@ class EqualIntegers(Law):
     whole = True
 
     def __init__(self, first: int, last: int) -> None:
-        self.name = f"randint({first}, {last + 1})"
+        self.name, self.family = f"randint({first}, {last + 1})", "randint"
+        self.parameters = {"low": first, "high": last + 1, "loc": 0, "scale": 1}
         if last < first:
             raise GenvalError(f"{self.name} has no values: the second number must be the greater")
         self.first, self.last, self.count = first, last, last - first + 1

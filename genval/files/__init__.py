@@ -7,7 +7,7 @@ from dataclasses import asdict, fields, replace
 
 from genval.core import progress
 from genval.core.errors import GenvalError
-from genval.core.repeat import flag
+from genval.core.keywords import flag
 from genval.core.source import ReadOptions, Source
 from genval.core.spec import as_integer
 from genval.files.base import HoldsStrings as HoldsStrings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted, suggestion
-from genval.results import wording
+from genval.core.text import count
 
 ALL = "all"
 ROWS = "rows"
@@ -24,7 +24,7 @@ class Choice:
         if len(self.columns) == 1 and not self.vectors:
             return f"column {_label(names, self.columns[0])}"
         how = "a vector to a row" if self.vectors else "row by row"
-        return f"{wording.count(len(self.columns), 'column')}, {how}"
+        return f"{count(len(self.columns), 'column')}, {how}"
 
 
 def choose_columns(

@@ -2,7 +2,7 @@
 
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
-from genval.results import wording
+from genval.core.text import plural
 
 MAX_BARREN_BYTES = 2**25
 MOST_FOOTER_LINES = 40
@@ -40,7 +40,11 @@ class Omissions:
         shown = f": {quoted(text, 30)}" if text else ""
         first = self._firsts.setdefault(what, f"at {self.unit} {line}{shown}")
         verb, where = ("were", f"the first {first}") if total > 1 else ("was", first)
-        self.warn(what, f"{wording.count(total, what)} {verb} left out of {self.name} ({where}).")
+        self.warn(
+            what,
+            f"{total:,} {plural(what) if total > 1 else what} {verb} left out of {self.name} "
+            f"({where}).",
+        )
 
     def bad_lines(self, count: int, line: int, text: str, fault: str, remedy: str = "") -> None:
         """Count lines that cannot be read, if the user allows that; else refuse the first."""

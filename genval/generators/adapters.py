@@ -1,7 +1,6 @@
 """Users' Python objects as sources: arrays, callables, iterators and library generators."""
 
 import copy
-import inspect
 import itertools
 import random
 from abc import abstractmethod
@@ -13,14 +12,12 @@ import numpy as np
 
 from genval.core import defaults
 from genval.core.arrays import Numbers, join
+from genval.core.calling import UserFunction, guarded
 from genval.core.errors import GenvalError
 from genval.core.source import Source
-from genval.core.user_code import guarded
 from genval.generators.conversion import MAX_DIMENSION, as_draws, as_numbers
 from genval.generators.library import WordSource, from_bit_generator, from_python_random
 
-_COUNT_NAMES = ("n", "size", "count")
-_RNG_NAMES = ("rng", "generator", "random_state")
 _LIBRARY_GENERATORS = (
     np.random.Generator,
     np.random.BitGenerator,
@@ -173,19 +170,10 @@ def _from_iterator(items: Iterator[Any], name: str) -> FunctionSource:
 
 def _from_callable(function: Callable[..., Any], seed: int, name: str) -> Source:
     """Tell `()`, `(n)`, `(rng, n)`, `(rng)` and `(seed)` apart by the signature."""
-    required, optional = _parameters(function)
-    if len(required) > 2:
-        raise GenvalError(
-            f"{name} needs {len(required)} arguments: it may take (), (n) or (rng, n)"
-        )
-    roles = [_role(parameter) for parameter in required]
-    if len(required) == 2 and roles not in (["n", "rng"], ["seed", "n"], ["n", "seed"]):
-        roles = ["rng", "n"]
-    keywords = {_role(p): p for p in reversed(optional) if p in (*_COUNT_NAMES, *_RNG_NAMES)}
-    if "seed" in optional and "n" not in (*roles, *keywords):
-        keywords["seed"] = "seed"
-    keywords = {role: parameter for role, parameter in keywords.items() if role not in roles}
-    taken = {*roles, *keywords}
+    user = UserFunction(function)
+    if (required := len(user.required)) > 2:
+        raise GenvalError(f"{name} needs {required} arguments: it may take (), (n) or (rng, n)")
+    taken = (roles := user.roles()).keys()
     if taken >= {"seed", "n"}:
         raise GenvalError(
             f"{name} would restart from its seed for each block: make it take (rng, n)"
@@ -193,9 +181,7 @@ def _from_callable(function: Callable[..., Any], seed: int, name: str) -> Source
     rng = np.random.default_rng(seed) if "rng" in taken else None
 
     def call(count: int = 1) -> Any:
-        given = {"rng": rng, "n": count, "seed": seed}
-        named = {parameter: given[role] for role, parameter in keywords.items()}
-        return function(*(given[role] for role in roles), **named)
+        return user.call(roles, rng=rng, n=count, seed=seed)
 
     if "n" in taken:
         source: Source = FunctionSource(name, "blocks from a function", lambda n: _listed(call(n)))
@@ -222,23 +208,6 @@ def _from_first_call(function: Callable[[], Any], seeded: bool, seed: int, name:
     if isinstance(source, ArraySource):
         source.calls = calls
     return source
-
-
-def _parameters(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
-    """The names of the required positional parameters, and of those that can be given by name."""
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return [], []
-    required = [
-        p.name for p in parameters if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD
-    ]
-    by_name = [p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-    return required, [name for name in by_name if name not in required]
-
-
-def _role(parameter: str) -> str:
-    return "rng" if parameter in _RNG_NAMES else "seed" if parameter == "seed" else "n"
 
 
 def _calls(function: Callable[[], Any]) -> Iterator[Any]:

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from genval.core.calling import guarded
 from genval.core.source import Source
 from genval.core.spec import Call, as_integer
-from genval.core.user_code import entry_points, guarded, load_entry_point
+from genval.core.user_code import entry_points, load_entry_point
 from genval.generators.adapters import adapt
 from genval.generators.catalogue import canonical
 from genval.generators.library import from_system

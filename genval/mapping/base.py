@@ -9,7 +9,6 @@ from genval.core.block import Block, Resolution
 from genval.core.jit import kernel, multiply_high
 from genval.mapping.noise import Noise
 from genval.mapping.validity import Validity
-from genval.results.plots import Plot
 
 
 class DrawMapping(ABC):
@@ -43,10 +42,6 @@ class DrawMapping(ABC):
     def claim(self) -> "DrawMapping | None":
         """What tests get as `Setup.claim`: this mapping, if it holds a law."""
         return self if hasattr(self, "law") else None
-
-    def plots(self, head: Block) -> list[Plot] | None:
-        """Plots of the fit in the law's own units; None where those of the uniforms will do."""
-        return None
 
     def sample_chance(self) -> float:
         """The chance of just the draws mapped so far, or 0 where that is negligible.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,13 +13,9 @@ from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
 from genval.mapping.validity import Validity
-from genval.results.plots import Plot
-from genval.results.run import Result
 
 if TYPE_CHECKING:
     from genval.distributions import Law
-
-PLOTTED_MARGINS = 6
 
 
 class Flattened(Source):
@@ -43,7 +39,7 @@ class Flattened(Source):
         values, self._unread = self._unread[:count], self._unread[count:]
         return values
 
-    def own_results(self) -> list[Result]:
+    def own_results(self) -> list[Any]:
         return self.source.own_results()
 
 
@@ -63,7 +59,7 @@ class VectorMapping(DrawMapping):
         make: Callable[[Numbers, "Law | None", int], DrawMapping],
     ) -> None:
         self.width = width
-        self._shared = not isinstance(laws, list)
+        self.shared = not isinstance(laws, list)
         if not isinstance(laws, list):
             self.margins = [make(head, laws, 0)] * width
             self.claim_name = (
@@ -91,7 +87,7 @@ class VectorMapping(DrawMapping):
 
     def map(self, draws: Numbers, start: int) -> Block:
         draws = draws.ravel()
-        if self._shared:
+        if self.shared:
             return self.margins[0].map(draws, start)
         words = np.empty(len(draws), dtype=np.uint64)
         for margin, mapping in enumerate(self.margins):
@@ -105,7 +101,7 @@ class VectorMapping(DrawMapping):
         draws, values, words, digits = (
             array[rows].copy() for array in (block.draws, block.values, block.words, block.digits)
         )
-        if self._shared:
+        if self.shared:
             return Block(first, block.resolution, draws, values, words, digits)
         return self.margins[margin].reread(draws, words, first)  # type: ignore[attr-defined]
 
@@ -115,21 +111,9 @@ class VectorMapping(DrawMapping):
     def validity(self) -> Validity | None:
         for margin, mapping in enumerate(self.margins):
             if (found := mapping.validity()) and found.impossible:
-                where = "Counting row by row" if self._shared else f"In margin {margin + 1}"
-                return replace(found, first=f"{where}, v{found.first[1:]}")
+                where = "Counting row by row" if self.shared else f"In margin {margin + 1}"
+                return replace(found, where=where)
         return self.margins[0].validity()
-
-    def plots(self, head: Block) -> list[Plot] | None:
-        if self._shared:
-            return self.margins[0].plots(head)
-        plots = []
-        for margin, mapping in enumerate(self.margins[:PLOTTED_MARGINS]):
-            for plot in (mapping.plots(self.margin(head, margin)) or [])[:2]:
-                plot.name += f"-{margin + 1}" * bool(margin)
-                plot.title += f", margin {margin + 1}"
-                plot.group += f"-{margin + 1}"
-                plots.append(plot)
-        return plots
 
     def _rows(self, start: int, margin: int) -> tuple[slice, int]:
         """Where a margin lies in a block, and the number of the vector that it begins in."""

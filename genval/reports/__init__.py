@@ -9,6 +9,7 @@ from zlib import crc32
 from genval.core.atomic import StrPath, check_writable, write_atomically
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
+from genval.reports.nesting import all_plots
 from genval.results.run import Run
 
 # Each of these modules has a function `render`, and is imported only when it is asked for.
@@ -70,7 +71,7 @@ def save(run: Run, path: StrPath, strict: bool = False) -> None:
 
 def save_plots(run: Run, folder: StrPath, image_format: str) -> None:
     """Write each figure as NAME.png or NAME.svg, making the folder if there are any."""
-    if not run.plots:
+    if not (plots := all_plots(run)):
         return
     from genval.reports.figures import image
 
@@ -78,7 +79,7 @@ def save_plots(run: Run, folder: StrPath, image_format: str) -> None:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise _cannot_make(Path(folder), error) from error
-    for plot in run.plots:
+    for plot in plots:
         target = Path(folder, f"{file_stem(plot.name)}.{image_format}")
         write_atomically(target, image(plot, image_format))
 

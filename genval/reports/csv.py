@@ -6,9 +6,12 @@ import re
 from dataclasses import fields
 from typing import Any
 
-from genval.results.run import MAIN_LISTS, Result, Run
+from genval.reports.nesting import with_rows
+from genval.results.result import Result
+from genval.results.run import Run
 from genval.results.wording import harmless, outcome
 
+_FIRST_COLUMNS = 13  # fields that were added later follow `source` and `verdict`, which stay put
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|-inf")
 
 
@@ -20,17 +23,21 @@ def render(run: Run) -> str:
 
 
 def _rows(run: Run) -> list[list[Any]]:
-    if records := run.details.get(MAIN_LISTS.get(run.kind, "")):
+    if records := run.details.get(run.MAIN_LIST):
         records = [_flat(record) for record in records]
         keys = list(dict.fromkeys(key for record in records for key in record))
         return [keys, *([record.get(key) for key in keys] for record in records)]
-    if run.tables and not run.results:
+    if run.tables and not (run.results or run.runs):
         return [run.tables[0].columns, *run.tables[0].rows]
     keys = [field.name for field in fields(Result)]
-    # A run with no tests still gets a row, or its verdict would vanish from the file.
-    results = run.results or [Result("", "", "skip", note=run.summary)]
-    rows = [[*(getattr(row, key) for key in keys), run.title, outcome(run)] for row in results]
-    return [[*keys, "source", "verdict"], *rows]
+    keys[_FIRST_COLUMNS:_FIRST_COLUMNS] = ["source", "verdict"]
+    records = [
+        vars(row) | {"source": each.title, "verdict": outcome(each)}
+        for each in with_rows(run)
+        # A run with no tests still gets a row, or its verdict would vanish from the file.
+        for row in each.results or [Result("", "", "skip", note=each.summary)]
+    ]
+    return [keys, *([record[key] for key in keys] for record in records)]
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

@@ -91,5 +91,5 @@ def _environment() -> Environment:
         split_aside=wording.split_aside,
         part=lambda part: type(part).__name__,
     )
-    environment.globals.update(palette=palette, kinds=wording.KINDS)
+    environment.globals.update(palette=palette)
     return environment

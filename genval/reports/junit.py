@@ -1,6 +1,7 @@
 """A run as JUnit XML for a CI server. It holds a failure or an error when the exit code is not 0.
 
-The exception is a comparison, which exits with 0 and has a suite for each of its runs.
+The exception is a comparison, which exits with 0 and has a suite for each of its runs, as a
+sweep and a combined run do.
 GitLab shows only a case's name, its classname and the body of its failure. So the classname holds
 the source, and the body holds the reason.
 """
@@ -8,8 +9,11 @@ the source, and the body holds the reason.
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from genval.core.text import count
+from genval.reports.nesting import with_rows
 from genval.results import wording
-from genval.results.run import Result, Run
+from genval.results.result import Result
+from genval.results.run import Run
 
 _COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
@@ -17,7 +21,7 @@ _COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipp
 def render(run: Run, strict: bool = False) -> str:
     """A test case for each row, and one for a verdict that no row accounts for."""
     root = Element("testsuites", name="genval")
-    for member in run.runs if run.kind == "compare" else [run]:
+    for member in with_rows(run):
         _add_suite(root, member, strict)
     for element in (root, *root):
         for name, tag in _COUNTS.items():
@@ -54,7 +58,7 @@ def _describe(result: Result) -> str:
     return (
         f"{result.status}: p-value {wording.p_value(result.p_value)}, "
         f"adjusted {wording.p_value(result.adjusted_p_value)}, "
-        f"on {wording.count(result.samples, 'value')}. {result.note}"
+        f"on {count(result.samples, 'value')}. {result.note}"
     )
 
 

@@ -60,13 +60,13 @@ def render(run: Run, figure_folder: str) -> str:
         verdict = rf"{{\Large\bfseries\color{{{run.verdict}}}{run.verdict.upper()}}}\par\smallskip "
     blocks = [
         "\n".join([_PREAMBLE, *_colours(), r"\begin{document}\raggedright"]),
-        rf"{{\color{{muted}}\textbf{{genval}}\quad {wording.KINDS[run.kind]}}}",
+        rf"{{\color{{muted}}\textbf{{genval}}\quad {run.HEADING}}}",
         rf"{{\LARGE\bfseries {_text(run.title)}\par}}\medskip",
         rf"\panel{{{run.verdict or 'skip'}tint}}{{{verdict}{_prose(run.summary)}}}",
         *(rf"\panel{{lineartint}}{{\textbf{{Warning.}} {_prose(text)}}}" for text in run.warnings),
     ]
     for section in outline.sections(run):
-        blocks.append(rf"\room{{16em}}\section*{{{section.title}}}")
+        blocks.append(rf"\room{{16em}}\section*{{{_text(section.title)}}}")
         for part in section.parts:
             blocks += _blocks(part, figure_folder)
     return "\n\n".join([*blocks, r"\end{document}"]) + "\n"

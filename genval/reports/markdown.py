@@ -21,12 +21,12 @@ def render(run: Run, figure_folder: str) -> str:
     verdict = f"**{_cell(run.verdict).upper()}.** " if run.verdict else ""
     blocks = [
         f"# {_text(run.title)}",
-        f"genval: {wording.KINDS[run.kind]}",
+        f"genval: {run.HEADING}",
         f"> {verdict}{_prose(run.summary)}",
         *(f"**Warning.** {_prose(warning)}" for warning in run.warnings),
     ]
     for section in outline.sections(run):
-        blocks.append(f"## {section.title}")
+        blocks.append(f"## {_text(section.title)}")
         for part in section.parts:
             blocks += _blocks(part, figure_folder)
     return "\n\n".join(block.strip() for block in blocks if block) + "\n"

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from genval.reports.nesting import chapters
 from genval.reports.parts import (
     Bullets,
     Command,
@@ -18,8 +19,10 @@ from genval.reports.parts import (
 )
 from genval.reports.result_columns import columns_for
 from genval.results import wording
+from genval.results.kinds import CombinedRun, ValidationRun
 from genval.results.plots import EVIDENCE_GROUP, Plot
-from genval.results.run import Result, Run, Table
+from genval.results.result import Result
+from genval.results.run import Run, Table
 from genval.results.verdict import failures
 
 # These keep a page small, and a PDF short, whatever the size of the run.
@@ -33,29 +36,50 @@ _LONGEST_TILE = 44
 
 def tiles(run: Run) -> list[Tile]:
     """How each of a few compared sources did, or else the first facts that are short."""
-    if 1 < len(run.runs) <= MOST_SIDE_BY_SIDE:
+    if len(_side_by_side(run)) > 1:
         return [
             Tile(
                 one.title,
-                wording.failed_share(one.results),
+                wording.failed_share(one.results)
+                if isinstance(one, ValidationRun)
+                else wording.failed_share(one.results, one.HEADING),
                 wording.outcome(one),
                 _marks(one.results),
             )
             for one in run.runs
         ]
-    facts = [Tile(label, text) for label, text in _facts(run).items() if text != run.title]
+    facts = [
+        Tile(label, text)
+        for label, text in wording.labelled_facts(run).items()
+        if text != run.title
+    ]
     return [tile for tile in facts if len(tile.text) <= _LONGEST_TILE][:_MOST_FACT_TILES]
 
 
 def sections(run: Run) -> list[Section]:
     """Everything that follows the title, the verdict and the warnings."""
+    found = _sections(run)
+    for part in chapters(run):
+        verdict = f"{part.verdict.upper()}. " if part.verdict else ""
+        own = _sections(part)
+        found.append(Section(part.title, [Text(verdict + part.summary), *map(Text, part.warnings)]))
+        found += [replace(each, title=f"{part.title}: {each.title}", inner=True) for each in own]
+    return found
+
+
+def _sections(run: Run) -> list[Section]:
+    own_chapters = isinstance(run, CombinedRun)
     passed = run.verdict in ("pass", "linear")
     candidates = [
         Section("Evidence" if run.verdict in ("fail", "linear") else "Findings", [*_findings(run)]),
         Section("Results", [*_results(run)]),
         Section("Figures", [*_figures(_other_plots(run))]),
-        Section("Failures, test by test", [*_failures_side_by_side(run.runs)], detail=True),
-        Section("Every run", [*_runs(run.runs)], detail=True),
+        Section(
+            "Failures, test by test",
+            [*_failures_side_by_side([one for one in _side_by_side(run) if one.results])],
+            detail=True,
+        ),
+        Section("Every run", [*_runs([] if own_chapters else run.runs)], detail=True),
         Section("Every test", [*_tests(run.results)], detail=True),
         Section("Skipped tests", [*_skipped(run.results)], detail=True),
         Section(
@@ -68,6 +92,11 @@ def sections(run: Run) -> list[Section]:
         # With no verdict to support, the table is the answer, and the findings comment on it.
         candidates[:2] = candidates[1::-1]
     return [section for section in candidates if section.parts]
+
+
+def _side_by_side(run: Run) -> list[Run]:
+    """Its parts, if they are few and it does not list their rows as its own."""
+    return [] if run.results or len(run.runs) > MOST_SIDE_BY_SIDE else run.runs
 
 
 def _findings(run: Run) -> Iterator[Part]:
@@ -181,8 +210,6 @@ def _blocks(plots: list[Plot]) -> list[list[Plot]]:
 
 
 def _failures_side_by_side(runs: list[Run]) -> Iterator[Part]:
-    if len(runs) > MOST_SIDE_BY_SIDE:
-        return
     by_test = [{row.test: row for row in run.results} for run in runs]
     failed = {row.test: row for run in runs for row in run.results if row.status == "fail"}
     if failed:
@@ -248,11 +275,7 @@ def _skipped(results: list[Result]) -> Iterator[Part]:
         yield Grid(["Tests", "Why"], [[names, reason] for reason, names in reasons.items()])
 
 
-def _facts(run: Run) -> dict[str, str]:
-    return {wording.fact_label(label): text for label, text in run.facts.items()}
-
-
 def _record(run: Run) -> Iterator[Part]:
-    yield Facts({**_facts(run), "Versions": wording.versions(run)})
+    yield Facts({**wording.labelled_facts(run), "Versions": wording.versions(run)})
     if run.command:
         yield Command(run.command)

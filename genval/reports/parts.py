@@ -94,11 +94,14 @@ Part = Text | Bullets | Grid | Figures | Evidence | Facts | Command
 
 @dataclass
 class Section:
-    """A heading and what stands under it. A `detail` section starts folded in a notebook."""
+    """A heading and what stands under it. A `detail` section starts folded in a notebook, and an
+    `inner` one belongs to the chapter before it.
+    """
 
     title: str
     parts: list[Part]
     detail: bool = False
+    inner: bool = False
 
 
 @dataclass

@@ -54,7 +54,7 @@ def render(run: Run) -> bytes:
         bottomMargin=_MARGIN,
         title=wording.harmless(run.title),
         author="",
-        subject=wording.KINDS[run.kind],
+        subject=run.HEADING,
         creator=f"genval {run.version}",
         initialFontName=_REGULAR,
         invariant=True,
@@ -81,7 +81,7 @@ def _draw_footer(run: Run, canvas: Any, document: Any) -> None:
 
 
 def _opening(run: Run) -> Iterator[Flowable]:
-    kind = f"<b>{_tinted('genval', palette.ACCENT)}</b> &nbsp; {wording.KINDS[run.kind]}"
+    kind = f"<b>{_tinted('genval', palette.ACCENT)}</b> &nbsp; {run.HEADING}"
     yield _paragraph(kind, textColor=palette.MUTED, spaceAfter=4)
     yield _paragraph(
         _text(_clipped(run.title, 600)), 18 if len(run.title) < 60 else 12, fontName=_BOLD
@@ -153,8 +153,10 @@ def _room(part: parts.Part) -> float:
 def _heading(section: parts.Section) -> list[Flowable]:
     return [
         CondPageBreak(45 + _room(section.parts[0])),
-        _Bookmark(section.title),
-        _paragraph(section.title, 12.5, fontName=_BOLD, spaceBefore=18, spaceAfter=2),
+        _Bookmark(wording.harmless(section.title)),
+        _paragraph(
+            _text(_clipped(section.title, 200)), 12.5, fontName=_BOLD, spaceBefore=18, spaceAfter=2
+        ),
         platypus.HRFlowable("100%", 0.6, color=palette.RULE, spaceAfter=5),
     ]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from genval.results import wording
-from genval.results.run import Result
+from genval.results.result import Result
 
 
 @dataclass(frozen=True)

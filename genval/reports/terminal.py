@@ -3,13 +3,16 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TextIO
 
+from genval.core.text import count
 from genval.reports.columns import WIDTH, command_lines, grid, hang, width_of, wrap
+from genval.reports.nesting import all_plots, chapters
 from genval.reports.result_columns import columns_for
 from genval.results import wording
-from genval.results.run import Result, Run, Table
+from genval.results.result import Result
+from genval.results.run import Run, Table
 from genval.results.verdict import failures
 
 SCREEN = 40  # lines
@@ -74,9 +77,13 @@ def render(
             shown.append(part)
             room -= part.height
     lines = [line for part in parts if part in shown for line in [""] * part.gap + part.lines]
-    whole = everything or (len(shown) == len(parts) and len(run.results) <= SHORT_RUN)
-    useful = [hint for hint in hints if (not whole if hint == _ALL else run.plots)]
+    whole = everything or (
+        len(shown) == len(parts) and len(run.results) <= SHORT_RUN and not any(chapters(run))
+    )
+    useful = [hint for hint in hints if (not whole if hint == _ALL else all_plots(run))]
     closing = screen.prose(f"Add {', or '.join(useful)}." if useful else "", "quiet")
+    for chapter in reversed([*chapters(run)] * everything):
+        lines[1:1] = [*render(replace(chapter, runs=[]), colour, encoding, True).splitlines(), ""]
     return "\n".join([*lines[1:], *[""] * bool(closing), *closing]) + "\n"
 
 
@@ -105,8 +112,8 @@ class _Screen:
 
     def parts(self, run: Run) -> Iterator[_Part]:
         facts = {
-            wording.fact_label(label): text
-            for label, text in run.facts.items()
+            label: text
+            for label, text in wording.labelled_facts(run).items()
             if text != run.title and (self.everything or label not in _DETAIL_FACTS)
         }
         yield _Part(self.prose(run.title, "strong") + self.facts(facts))
@@ -206,7 +213,7 @@ class _Screen:
             return self.prose(run.summary)
         lines = self.led(f"{run.verdict.upper()}: ", run.verdict, run.summary)
         if run.warnings and run.results:
-            warnings = wording.count(len(run.warnings), "warning")
+            warnings = count(len(run.warnings), "warning")
             lines += self.prose(
                 f"See the {warnings.removeprefix('1 ')} above the table.", "warning"
             )

@@ -1,8 +1,10 @@
 """Bands for plots: where the data of a correct source lies, at every point at once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +14,7 @@ from genval.core.arrays import Floats
 from genval.results.plots import Layer, Plot, coordinates
 
 COVERAGE = 0.99  # the chance that a sound source stays inside a band at every point
+BAND_LABEL = f"{COVERAGE:.0%} simultaneous band"
 QQ_POINTS = 300
 
 
@@ -31,11 +34,6 @@ class QqBand:
     lower: Floats
     upper: Floats
     coverage: float
-
-    @property
-    def label(self) -> str:
-        """Its name in a legend."""
-        return _band_label(self.coverage)
 
 
 @lru_cache(maxsize=8)
@@ -91,6 +89,40 @@ def count_band(
     return least(shares)[cell], total - least(1 - shares)[cell]
 
 
+def qq_plot(
+    name: str,
+    title: str,
+    caption: str,
+    expected: Floats,
+    seen: Floats,
+    band: Sequence[Floats] = (),
+    outside: Any = (),
+    axes: tuple[str, str] = ("claimed quantile", "sample quantile"),
+    digits: int = 7,
+    **layout: Any,
+) -> Plot:
+    """Sample quantiles against the `expected` ones, in a `band` of lower and upper limits.
+
+    The points that `outside` selects are marked.
+    """
+
+    def shown(values: Floats) -> list[float]:
+        return coordinates(np.clip(values, -1e300, 1e300), digits)
+
+    x, marked = shown(expected), np.flatnonzero(outside)
+    layers = [
+        Layer("line", x, x, label="claimed", role="expected"),
+        Layer("points", x, shown(seen), label="sample"),
+    ]
+    if band:
+        # At an atom many ranks share one quantile, and the band spans them all.
+        places, first = np.unique(expected, return_index=True)
+        lower, upper = np.minimum.reduceat(band[0], first), np.maximum.reduceat(band[1], first)
+        layers.insert(0, band_layer(shown(places), shown(lower), shown(upper)))
+    layers += _alerts(shown(expected[marked]), shown(seen[marked]))
+    return Plot(name, title, caption, *axes, layers, **layout)
+
+
 def detrended_qq(name: str, band: QqBand, ordered: Floats, count: int, group: str = "") -> Plot:
     """The uniform QQ plot less its diagonal. `ordered` holds the values at `band.ranks`."""
     x = coordinates(band.expected)
@@ -123,11 +155,7 @@ def band_layer(
         edges = np.concatenate([[2 * x[0] - middles[0]], middles, [2 * x[-1] - middles[-1]]])
         x = coordinates(np.repeat(edges, 2)[1:-1])
         lower, upper = np.repeat(lower, 2).tolist(), np.repeat(upper, 2).tolist()
-    return Layer("band", x, lower, upper, label=_band_label(COVERAGE), role="expected")
-
-
-def _band_label(coverage: float) -> str:
-    return f"{100 * coverage:g}% simultaneous band"
+    return Layer("band", x, lower, upper, label=BAND_LABEL, role="expected")
 
 
 def _alerts(x: list[float], y: list[float]) -> list[Layer]:

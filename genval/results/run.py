@@ -2,11 +2,15 @@
 
 import math
 import sys
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, is_dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
+from genval.core.spec import suggestion
 from genval.results.plots import Plot
+from genval.results.result import LARGE_FIGURES, Finding, Result
+from genval.results.verdict import Verdict
 from genval.version import __version__
 
 if TYPE_CHECKING:
@@ -16,51 +20,10 @@ if TYPE_CHECKING:
 
 SCHEMA = 1
 
-Kind = Literal["test", "sweep", "lcg", "recurrence", "search", "resim", "trace", "compare"]
-Verdict = Literal["pass", "linear", "fail", "inconclusive"]
-Status = Literal["pass", "fail", "skip"]
-
-# Integers under these keys of `details`, at any depth, can pass 2^53, where JSON readers round.
-# They are ints in Python and decimal strings in JSON.
-EXACT_KEYS = frozenset(
-    {
-        "a",
-        "c",
-        "m",
-        "seed",
-        "period",
-        "max_period",
-        "lattice_modulus",
-        "nu_squared",
-        "vector",
-        "planes",
-        "levels",
-        "safe_draws",
-        "factors",
-        "lag",
-        "seed_count",
-        "stream_period",
-        "longest_period",
-        "period_of_low_bit",
-        "component_periods",
-        "stride",
-        "suggested_stride",
-        "suggested_lag",
-        "draws_each",
-        "count",
-    }
-)
-
-# The key of `details` that holds the rows of a kind's main table, for CSV.
-MAIN_LISTS = {
-    "lcg": "spectral",
-    "recurrence": "spectral",
-    "search": "best",
-    "resim": "depths",
-    "trace": "steps",
-    "compare": "sources",
-    "sweep": "points",
-}
+Kind = Literal[
+    "test", "sweep", "lcg", "recurrence", "search", "resim", "trace", "compare", "combined"
+]
+RUN_TYPES: dict[str, type["Run"]] = {}
 
 _LIBRARIES = ("numpy", "scipy", "numba", "flint")
 
@@ -70,35 +33,6 @@ def _environment() -> dict[str, str]:
     loaded = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
     versions = {name: str(version) for name, version in loaded.items() if version}
     return {"python": sys.version.split()[0], **versions}
-
-
-@dataclass
-class Result:
-    """One row of the pass/fail table.
-
-    Attributes:
-        note: What was seen, in a sentence.
-        upper_p_value: Where `p_value` is two-tailed, the conventional one-tailed value: the
-            probability of a statistic at least as large.
-        df: The statistic's degrees of freedom.
-        critical_value: Where this test, taken alone, begins to reject at the run's alpha.
-        rejects_alone: Whether it does so. `status` is corrected over the whole run.
-        state_bits: For a test that has found a linear rule, about how many bits that rule holds.
-    """
-
-    test: str
-    family: str
-    status: Status
-    statistic: float | None = None
-    p_value: float | None = None
-    adjusted_p_value: float | None = None
-    samples: int = 0
-    note: str = ""
-    upper_p_value: float | None = None
-    df: int | None = None
-    critical_value: float | None = None
-    rejects_alone: bool | None = None
-    state_bits: int | None = None
 
 
 @dataclass
@@ -113,7 +47,9 @@ class Table:
 
 @dataclass(repr=False)
 class Run:
-    """A verdict and its evidence.
+    """A verdict and its evidence. `run["chi-square"]` is a row, or one of `runs` by its title.
+
+    Each kind has a subclass, which gives the types of its `details`.
 
     Attributes:
         title: What was examined.
@@ -126,9 +62,15 @@ class Run:
         evidence: The name of the plot that shows the worst finding, if any does.
         facts: Label and text for source, parameters, seed, data hash and the like.
         details: The JSON keys of this kind of run; each is an attribute too (`run.period`).
-        runs: The runs that a comparison is made of.
+        runs: The runs that this one is made of.
         environment: The versions of Python and the main libraries, by name.
+        diagnoses: What is wrong, as records. The first is the one in the summary.
     """
+
+    KIND: ClassVar[Kind]
+    HEADING: ClassVar[str]  # what a report calls it
+    MAIN_LIST: ClassVar[str] = ""  # the key of `details` that holds the rows for CSV
+    LARGE: ClassVar[str] = ""  # paths in `details` to integers that can pass 2^53
 
     kind: Kind
     title: str
@@ -147,6 +89,33 @@ class Run:
     runs: list["Run"] = field(default_factory=list)
     version: str = __version__
     environment: dict[str, str] = field(default_factory=_environment)
+    diagnoses: list[Finding] = field(default_factory=list)
+
+    def __init_subclass__(cls) -> None:
+        RUN_TYPES.setdefault(getattr(cls, "KIND", ""), cls)
+
+    def __post_init__(self) -> None:
+        if type(self) is Run:
+            self.__class__ = RUN_TYPES.get(self.kind, Run)
+
+    @classmethod
+    def of(cls, title: str, summary: str, verdict: Verdict | None = None, **fields: Any) -> Self:
+        """A run of this subclass's kind."""
+        return cls(cls.KIND, title, summary, verdict, **fields)
+
+    def __getitem__(self, name: str) -> Any:
+        labelled = {run.title: run for run in self.runs} | {r.test: r for r in self.results}
+        rows = [row for row in self.results if row.name == name]
+        if name in labelled or len(rows) == 1:
+            return labelled.get(name) or rows[0]
+        choices = f": choose one of {', '.join(row.test for row in rows)}" * bool(rows)
+        raise KeyError(f"no row is labelled {name!r}{choices or suggestion(str(name), labelled)}")
+
+    def __contains__(self, name: str) -> bool:
+        labels = (label for row in self.results for label in (row.test, row.name))
+        return name in labels or any(run.title == name for run in self.runs)
+
+    __iter__ = None  # or Python would iterate by `__getitem__`
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -180,12 +149,12 @@ class Run:
     def to_dict(self) -> dict[str, Any]:
         """The run as strict JSON data."""
         shared = dict(vars(self))
-        details = shared.pop("details")
-        return {"schema": SCHEMA, **_strict(shared), **_strict(details)}
+        details = convert_at(_strict(shared.pop("details")), self.LARGE.split(), _as_text)
+        return {"schema": SCHEMA, **_strict(shared), **details}
 
     def figures(self) -> dict[str, "Figure"]:
         """Fresh matplotlib figures, by name."""
-        return {plot.name: draw_figure(plot) for plot in self.plots}
+        return {plot.name: draw_figure(plot) for plot in _reports("nesting").all_plots(self)}
 
     def save(self, path: "StrPath") -> None:
         """Write a report in the format that the path's ending names."""
@@ -204,17 +173,35 @@ def _reports(renderer: str = "") -> Any:
     return import_module(f"{reports.__name__}.{renderer}") if renderer else reports
 
 
-def _strict(value: Any, exact: bool = False) -> Any:
+def convert_at(value: Any, paths: Collection[str], convert: Callable[[Any], Any]) -> Any:
+    """JSON data, with what lies at each path converted. `best.a` is `a` in every row of `best`."""
+    if isinstance(value, list):
+        return [convert_at(item, paths, convert) for item in value] if paths else value
+    if not isinstance(value, dict):
+        return convert(value) if "" in paths else value
+    steps = [path.partition(".") for path in paths]
+    return {
+        key: convert_at(item, [rest for first, _, rest in steps if first == key], convert)
+        for key, item in value.items()
+    }
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _strict(value: Any) -> Any:
     if isinstance(value, Run):
         return value.to_dict()
+    if isinstance(value, Finding):
+        large = [f"parameters.{key}" for key in LARGE_FIGURES.get(value.kind, ())]
+        return convert_at(_strict(vars(value)), large, _as_text)
     if is_dataclass(value):
         return _strict(vars(value))
     if isinstance(value, dict):
-        return {key: _strict(item, key in EXACT_KEYS) for key, item in value.items()}
+        return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item, exact) for item in value]
+        return [_strict(item) for item in value]
     if hasattr(value, "tolist"):
-        return _strict(value.tolist(), exact)
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return str(value) if exact and type(value) is int else value
+        return _strict(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

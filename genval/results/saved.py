@@ -11,7 +11,8 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from genval.core.atomic import StrPath
 from genval.core.errors import GenvalError
 from genval.results.plots import Layer
-from genval.results.run import EXACT_KEYS, MAIN_LISTS, SCHEMA, Run, Table
+from genval.results.result import LARGE_FIGURES, Finding
+from genval.results.run import RUN_TYPES, SCHEMA, Run, Table, convert_at
 
 MAX_BYTES = 2**29
 
@@ -48,7 +49,7 @@ def parse(content: bytes, name: str) -> Run:
     try:
         return _record(Run, document, "")
     except _Damaged as error:
-        raise GenvalError(f"{name} is damaged ({error}): {_REMEDY}") from None
+        raise GenvalError(f"{name} is damaged ({error.args[0]}): {_REMEDY}") from None
     except RecursionError:
         raise GenvalError(f"{name} is damaged (it is nested too deeply): {_REMEDY}") from None
 
@@ -86,8 +87,12 @@ def _record(shape: Any, value: Any, where: str) -> Any:
             raise _Damaged(f"{place} is missing")
     if shape is Run:
         rest = {key: item for key, item in value.items() if key not in {*given, "schema"}}
+        details = convert_at(rest, RUN_TYPES[given["kind"]].LARGE.split(), _as_integer)
         # Left to their defaults, these would claim that the run was made here and now.
-        given = {"version": "unknown", "environment": {}, **given, "details": _with_integers(rest)}
+        given = {"version": "unknown", "environment": {}, **given, "details": details}
+    elif shape is Finding:
+        large = LARGE_FIGURES.get(given["kind"], ())
+        given["parameters"] = convert_at(given.get("parameters", {}), large, _as_integer)
     record = shape(**given)
     _check_shape(record, where)
     return record
@@ -128,8 +133,7 @@ def _check_shape(record: Any, where: str) -> None:
         _expect(even, where, "a table with a cell for each column in every row")
     elif isinstance(record, Layer):
         _expect(_is_complete(record), where, "a layer whose coordinates match in length")
-    elif isinstance(record, Run) and record.kind in MAIN_LISTS:
-        key = MAIN_LISTS[record.kind]
+    elif isinstance(record, Run) and (key := record.MAIN_LIST):
         _typed(list[dict[str, Any]], record.details.get(key, []), key)
 
 
@@ -142,12 +146,8 @@ def _is_complete(layer: Layer) -> bool:
     return layer.mark in ("hline", "vline") or len(layer.x) == len(layer.y)
 
 
-def _with_integers(value: Any, exact: bool = False) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_integers(item, key in EXACT_KEYS) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_integers(item, exact) for item in value]
-    return int(value) if exact and isinstance(value, str) and _INTEGER.fullmatch(value) else value
+def _as_integer(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and _INTEGER.fullmatch(value) else value
 
 
 def _expect(holds: bool, where: str, wanted: str) -> None:

@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from genval.results.run import Result, Run
-from genval.results.verdict import decide
+from genval.core.text import count
+from genval.results.result import Result
+from genval.results.run import Run
+from genval.results.verdict import decide, failures, ran
 
 # To each question, a pass answers yes.
 FAMILIES = {
@@ -20,16 +22,8 @@ FAMILIES = {
     "bits": "Are the binary digits fair and unrelated?",
     "structure": "Is the output free of linear rules?",
 }
-KINDS = {
-    "test": "Statistical validation",
-    "sweep": "Sweep over a sampler's parameters",
-    "lcg": "Exact analysis of an LCG",
-    "recurrence": "Exact analysis of a recurrence",
-    "search": "Search for multipliers",
-    "resim": "Resimulation audit",
-    "trace": "Resimulation trace",
-    "compare": "Comparison",
-}
+# Keys of `Run.facts` that keep their released spelling in JSON, and what readers see.
+_FACT_LABELS = {"Claimed law": "Claimed distribution", "Law": "Distribution"}
 SMALLEST_P_VALUE = 1e-300
 
 _STATUS = re.compile(r"(pass|linear|fail|skip|inconclusive|error)( \d+/\d+)?( \([-+<\d.,e ]+\))?")
@@ -54,9 +48,9 @@ def harmless(text: str, can_show: Callable[[str], bool] | None = None) -> str:
     return "".join(_shown(letter, can_show) for letter in text)
 
 
-def fact_label(key: str) -> str:
-    """A key of `Run.facts` as readers see it. Released keys keep their spelling in JSON."""
-    return re.sub(r"\bLaw", "Distribution", re.sub(r"\blaw", "distribution", key))
+def labelled_facts(run: Run) -> dict[str, str]:
+    """The run's facts, under the labels that readers see."""
+    return {_FACT_LABELS.get(key, key): text for key, text in run.facts.items()}
 
 
 def code_spans(text: str) -> list[tuple[str, bool]]:
@@ -89,11 +83,6 @@ def values(number: int) -> str:
     return "-" if not number else f"{number:,}" if number < 10**10 else f"{Decimal(number):.2e}"
 
 
-def count(number: int, noun: str) -> str:
-    """`1 test`, `2 tests`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def status_of(cell: str) -> str:
     """The status that a table cell states (`fail`, `fail 3/5`, `fail (0.01)`), or nothing."""
     match = _STATUS.fullmatch(cell)
@@ -121,8 +110,8 @@ def by_family(results: Iterable[Result]) -> dict[str, list[Result]]:
 
 def family_status(results: Iterable[Result]) -> str:
     """The verdict on these rows alone, or `skip` if none ran."""
-    ran = [result for result in results if result.status != "skip"]
-    return decide(ran).replace("inconclusive", "pass") if ran else "skip"
+    verdict = decide(rows) if (rows := ran(results)) else "skip"
+    return "pass" if verdict == "inconclusive" else verdict
 
 
 def tally(results: Iterable[Result]) -> str:
@@ -132,10 +121,10 @@ def tally(results: Iterable[Result]) -> str:
     return ", ".join(f"{n} {word}" for key, word in words.items() if (n := counts.get(key)))
 
 
-def failed_share(results: Iterable[Result]) -> str:
+def failed_share(results: Iterable[Result], otherwise: str = "no test ran") -> str:
     """`3 of 15 tests failed`, leaving out those that were skipped."""
-    ran = [result.status for result in results if result.status != "skip"]
-    return f"{ran.count('fail')} of {count(len(ran), 'test')} failed" if ran else "no test ran"
+    rows = ran(results)
+    return f"{len(failures(rows))} of {count(len(rows), 'test')} failed" if rows else otherwise
 
 
 def least_likely(results: Iterable[Result]) -> Result:
@@ -153,7 +142,7 @@ def skip_reasons(results: Iterable[Result]) -> dict[str, str]:
 
 
 def outcome(run: Run) -> str:
-    """The verdict of a run within a comparison, or `error` if its source was broken."""
+    """The verdict of a run within another, or `error` if its source was broken."""
     return "error" if run.details.get("error") else run.verdict or "-"
 
 

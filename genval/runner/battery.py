@@ -1,22 +1,24 @@
 """The one runner: a battery on a subject, under one correction, to one verdict."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from genval.batteries.base import VALIDITY, Family
+from genval.batteries.base import VALIDITY, Outcome
 from genval.batteries.plan import Battery, Names, load_battery, split_names
 from genval.core import defaults, progress
-from genval.results.run import Result, Verdict
-from genval.results.verdict import decide
-from genval.runner.holm import apply_holm
-from genval.runner.session import Reading, Session
+from genval.core.text import joined
+from genval.core.workers import Pool
+from genval.results.result import Result, label_of
+from genval.results.verdict import Verdict, decide
+from genval.runner.holm import holm
+from genval.runner.session import Ending, Reading, Session
 from genval.runner.subject import Subject
-from genval.runner.trial import Trial
+from genval.runner.trial import Scored, Trial
 
+_ENDINGS = ("complete", "exhausted", "stopped", "interrupted")
 MAX_THREADS = 8  # each holds a test's working arrays, and memory must not grow with the machine
-LEADING_RECORDS = ("seeds", VALIDITY)  # their rows come before those of the stream
+LEADING_RECORDS = ("seeds", VALIDITY)  # their rows come before those of the streams
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Settings:
     jobs: int = 1
     stop_early: bool = False
     flags: dict[str, Any] = field(default_factory=dict)  # the arguments that repeat them
+    plots: bool = True
 
     @classmethod
     def checked(
@@ -53,63 +56,101 @@ class Settings:
 
 @dataclass
 class Examination:
-    """Corrected results, their verdict, and the reading of the subject's main stream, if any."""
+    """Corrected results and their verdict, with a reading of each of the subject's streams.
+
+    Attributes:
+        outcomes: What the tests gave, by the label of each row.
+    """
 
     results: list[Result]
     verdict: Verdict
-    readings: list[Reading] = field(default_factory=list)
+    settings: Settings
+    readings: list[Reading]
+    outcomes: dict[str, Outcome]
+
+    @property
+    def ending(self) -> Ending:
+        """Why the reading stopped."""
+        return _ending(self.readings)
+
+    def of_stream(self, reading: Reading, short: bool = False) -> "Examination":
+        """One stream by itself, with the statuses that the whole run's correction gave."""
+        own = [row for row in self.results if row.stream == reading.stream.name]
+        labels = {row.test: label_of(row.name, row.variant) for row in own}
+        rows = [replace(row, test=labels[row.test], stream="") for row in own]
+        outcomes = {new: self.outcomes[old] for old, new in labels.items() if old in self.outcomes}
+        alone = replace(reading, shown={labels[test]: plot for test, plot in reading.shown.items()})
+        verdict = decide(rows, short or reading.ending == "interrupted")
+        return Examination(rows, verdict, self.settings, [alone], outcomes)
 
 
 def run_battery(subject: Subject, settings: Settings) -> Examination:
     """Every test of the battery that applies to the subject. Ctrl-C gives the results so far."""
     sessions: list[Session] = []
-    certain = {row.name for row in settings.battery.rows if row.definition.certain}
+    battery = settings.battery
+    certain = {row.name for row in battery.rows if row.definition.certain}
 
-    def judge(share: float) -> list[Result]:
-        results = _gather(subject, sessions, settings.battery)
-        apply_holm(results, settings.alpha, share, certain)
-        return results
+    def judge(share: float, scored: list[Scored] | None = None) -> list[Result]:
+        rows = [row for row, _ in scored or _gather(subject, sessions, battery)]
+        return holm(rows, settings.alpha, share, certain)
 
-    pool = ThreadPoolExecutor(min(settings.jobs, MAX_THREADS))
+    pool = Pool(min(settings.jobs, MAX_THREADS))
     try:
-        for stream in subject.streams(settings.battery.head):
+        for stream in subject.streams(battery.head):
             known = [size for size in (stream.count, stream.source.length) if size is not None]
             with progress.bar(f"Testing {stream.source.name}", min(known, default=None)) as advance:
-                sessions.append(Session(stream, advance, settings.battery, pool))
+                sessions.append(Session(stream, advance, battery, pool, settings.plots))
                 sessions[-1].read_on(judge, settings.stop_early)
             if sessions[-1].reader.ending == "interrupted" or not sessions[-1].enough:
                 break
-        results = judge(sessions[0].share if sessions else 1.0)
-        readings = [main.conclude(results) for main in sessions[:1]]
+        scored = _gather(subject, sessions, battery)
+        rows = judge(min((session.share for session in sessions), default=1.0), scored)
+        outcomes = {row.test: outcome for row, outcome in scored if outcome}
+        readings = [
+            session.conclude([row for row in rows if row.stream == session.stream.name], outcomes)
+            for session in sessions
+        ]
     finally:
-        pool.shutdown(cancel_futures=True)
-    if interrupted := any(session.reader.ending == "interrupted" for session in sessions):
-        readings[0].ending = "interrupted"
-    ran_out = any(reading.ending == "exhausted" for reading in readings)
-    return Examination(results, decide(results, interrupted or subject.is_short(ran_out)), readings)
-
-
-def _gather(subject: Subject, sessions: list[Session], battery: Battery) -> list[Result]:
-    """Every row so far, with raw p-values, in the order of the table."""
-    records, streamed, own = {}, [], []
-    if not sessions or sessions[0].enough:
-        records = subject.records()
-        own = sessions[0].reader.source.own_results() if sessions else []
-    for main in sessions[:1]:
-        streamed = main.results()
-        if (validity := main.mapping.validity()) is not None:
-            records = {**records, VALIDITY: replace(validity, checked=main.samples)}
-    leading: list[Result] = []
-    for row in battery.rows:
-        if row.definition.on_record and (kind := row.definition.applies_to) in records:
-            (leading if kind in LEADING_RECORDS else streamed).extend(
-                Trial(row).judge(records[kind])
-            )
-    # Of a further stream, the skipped rows would double the table, and the values were checked.
-    further = [
-        replace(row, test=session.label + row.test)
-        for session in sessions[1:]
-        for row in session.results()
-        if row.status != "skip" and row.family != Family.VALIDITY
+        pool.close(wait=True)
+    onsets = {onset.test: onset.sentence() for reading in readings for onset in reading.onsets}
+    results = [
+        replace(row, note=joined(outcome.sentence(row.status == "fail"), onsets.get(row.test, "")))
+        if outcome
+        else row
+        for row, (_, outcome) in zip(rows, scored, strict=True)
     ]
-    return [*subject.proven(), *leading, *streamed, *own, *further]
+    ending = _ending(readings)
+    short = ending == "interrupted" or subject.is_short(ending == "exhausted")
+    return Examination(results, decide(results, short), settings, readings, outcomes)
+
+
+def _ending(readings: list[Reading]) -> Ending:
+    endings = {r.ending for r in readings if r.ending == "interrupted" or not r.stream.derived}
+    return max(endings, key=_ENDINGS.index, default="complete")
+
+
+def _gather(subject: Subject, sessions: list[Session], battery: Battery) -> list[Scored]:
+    """Every row so far, with raw p-values, in the order of the table."""
+
+    def judged(records: dict[str, Any], stream: str = "") -> list[Scored]:
+        rows = [row for row in battery.rows if row.definition.on_record]
+        pairs = [(row, records.get(row.definition.applies_to)) for row in rows]
+        return [
+            s for row, held in pairs if held is not None for s in Trial(row, stream).judge(held)
+        ]
+
+    enough = all(session.enough for session in sessions)
+    records = subject.records() if enough else {}
+    scored = [Scored(row) for row in subject.proven()]
+    scored += judged({kind: records[kind] for kind in records.keys() & LEADING_RECORDS})
+    own: list[Result] = []
+    for session in sessions:
+        # A test that is skipped on many streams would fill the table, so it is listed once.
+        listed, stream = {row.name for row, _ in scored}, session.stream
+        rows = [s for s in session.results() if s.outcome or s.result.name not in listed]
+        if not stream.derived and (validity := session.mapping.validity()) is not None:
+            scored += judged({VALIDITY: replace(validity, checked=session.samples)}, stream.name)
+        scored += rows
+        own += stream.source.own_results() if enough and not stream.derived else []
+    scored += judged({kind: records[kind] for kind in records.keys() - LEADING_RECORDS})
+    return [*scored, *map(Scored, own)]

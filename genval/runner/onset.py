@@ -1,13 +1,13 @@
 """Where in the stream a fault lies: in a sentence, and as a plot of evidence against position."""
 
 import math
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from genval.batteries.base import Setup
 from genval.core.block import Block
+from genval.core.workers import Pool
 from genval.results.plots import Layer, Plot, coordinates
-from genval.results.run import Result
+from genval.results.result import Result
 from genval.runner.recheck import Spot
 from genval.runner.trial import Trial
 
@@ -54,6 +54,15 @@ class Onset:
         """Whether the very first values show it."""
         return self.showing[:1] == [0] and self.spots[0].begin == 0
 
+    @property
+    def begins(self) -> tuple[int, int] | None:
+        """The positions between which it begins, if a good part of the stream comes before."""
+        showing = self.showing
+        brief = len(showing) == 1 and showing[0] < len(self.spots) - 1
+        if not self.located or brief or not showing[0]:
+            return None
+        return self.spots[showing[0] - 1].begin + 1, self.spots[showing[0]].end
+
     def sentence(self) -> str:
         """Where the fault begins, claiming no more than the blocks show."""
         spots, showing = self.spots, self.showing
@@ -70,50 +79,46 @@ class Onset:
                 f"The fault shows in {len(showing):,} of the {len(spots):,} blocks that were "
                 f"checked, first in {spots[first]}."
             )
-        if self.from_start:
-            begins = "is there from the start"
-        elif first == 0:
-            begins = f"begins by value {spots[0].end:,}"
-        else:
-            begins = (
-                f"begins between values {spots[first - 1].begin + 1:,} and {spots[first].end:,}"
-            )
+        begins = (
+            "is there from the start" if self.from_start else f"begins by value {spots[0].end:,}"
+        )
+        if self.begins:
+            begins = "begins between values {:,} and {:,}".format(*self.begins)
         ends = f", and is gone by value {spots[last + 1].end:,}" if last < len(spots) - 1 else ""
         return f"The fault {begins}{ends}."
 
 
 def locate(
-    failed: list[Result], trials: list[Trial], probes: list[Block], setup: Setup, pool: Executor
-) -> Onset | None:
-    """End the notes of the first failures with where they begin, and give the best placed.
+    failed: list[Result], trials: list[Trial], probes: list[Block], setup: Setup, pool: Pool
+) -> list[Onset]:
+    """Where the first failures begin, the best placed first.
 
     Of a run too short for any recheck, nothing is said unless the fault begins late.
     """
-    owners = {test: trial for trial in trials for test in trial.trails}
+    owners = {trial.row.name: trial for trial in trials}
     long_run = any(trail.spots for trial in trials for trail in trial.trails.values())
 
-    def probed(test: str, blocks: list[Block]) -> Onset:
-        each = pool.map(lambda block: owners[test].on_block(block, setup), blocks)
+    def probed(row: Result, blocks: list[Block]) -> Onset:
+        each = pool.map(lambda block: owners[row.name].on_block(block, setup), blocks)
         spots = [
-            Spot(block.start, block.start + len(block), row.p_value)
-            for block, rows in zip(blocks, each, strict=True)
-            for row in rows
-            if row.test == test and row.p_value is not None
+            Spot(block.start, block.start + len(block), outcome.p_value)
+            for block, outcomes in zip(blocks, each, strict=True)
+            for outcome in outcomes
+            if outcome.variant == row.variant
         ]
-        return Onset(test, spots, owners[test].trails[test].looks)
+        return Onset(row.test, spots, owners[row.name].trails[row.variant].looks)
 
     onsets = []
-    for row in [row for row in failed if row.test in owners][:MOST_LOCATED]:
+    for row in [row for row in failed if row.name in owners][:MOST_LOCATED]:
         if not long_run and (
-            len(probes) < 2 or probed(row.test, [probes[0], probes[-1]]).showing != [1]
+            len(probes) < 2 or probed(row, [probes[0], probes[-1]]).showing != [1]
         ):
             continue
-        trail = owners[row.test].trails[row.test]
-        onset = max(probed(row.test, probes), Onset(row.test, trail.spots, trail.looks), key=_worth)
+        trail = owners[row.name].trails[row.variant]
+        onset = max(probed(row, probes), Onset(row.test, trail.spots, trail.looks), key=_worth)
         if (onset.spots or len(onset.looks) > 1) if long_run else onset.located:
-            row.note = f"{row.note} {onset.sentence()}"
             onsets.append(onset)
-    return max(onsets, key=_worth, default=None)
+    return sorted(onsets, key=_worth, reverse=True)
 
 
 def _worth(onset: Onset) -> tuple[bool, bool]:

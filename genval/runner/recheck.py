@@ -11,35 +11,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from genval.batteries.notes import prefixed
+from genval.batteries.base import Outcome
+from genval.batteries.schedule import Schedule
 from genval.core.arrays import Numbers, join
 from genval.core.block import Block
-from genval.results.run import Result
 
-LONGEST_STEP = 2**25  # past this spacing the blocks grow in number with n, not with its logarithm
 FIRST_SHARE = 0.8  # of a row's risk of a false alarm; the blocks have the rest
 PROBE = 3 * 2**14  # enough to show the linear rule of the Mersenne Twister
 MOST_PROBES = 32
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """Blocks of `length` values past the first `after`.
-
-    Once they start, a fault from position p to p (1 + 1 / density) holds a whole block.
-    """
-
-    length: int
-    after: int
-    density: int
-
-    def ends(self) -> Iterator[int]:
-        """Where each block ends. No two overlap."""
-        end = self.after
-        while True:
-            step = min(end // self.density - 2 * self.length, LONGEST_STEP)
-            end += max(1, step // self.length) * self.length
-            yield end
 
 
 class Cutter:
@@ -106,29 +85,27 @@ class Trail:
 
     spots: list[Spot] = field(default_factory=list)
     looks: dict[int, float] = field(default_factory=dict)
-    best: tuple[Spot, Result] | None = None
+    best: tuple[Spot, Outcome] | None = None
 
-    def add(self, start: int, result: Result) -> None:
-        """Note the row's result on the block that begins at `start`."""
-        if result.p_value is not None:
-            self.spots.append(Spot(start, start + result.samples, result.p_value))
-            if self.best is None or result.p_value < self.best[0].p_value:
-                self.best = self.spots[-1], result
+    def add(self, start: int, outcome: Outcome) -> None:
+        """Note the row's outcome on the block that begins at `start`."""
+        self.spots.append(Spot(start, start + (outcome.samples or 0), outcome.p_value))
+        if self.best is None or outcome.p_value < self.best[0].p_value:
+            self.best = self.spots[-1], replace(outcome, evidence=None)
 
-    def combined(self, first: Result) -> tuple[Result, bool]:
-        """The row with all its evidence, and whether it still shows what the first run saw."""
-        if self.best is None or first.p_value is None:
-            return first, True
-        spot, shown = self.best
+    def combined(self, first: Outcome) -> Outcome:
+        """The row with all its evidence. It keeps its plot only if the first run saw the fault."""
+        if self.best is None:
+            return first
+        (spot, shown), seen = self.best, first.samples or 0
         own = first.p_value / FIRST_SHARE
         later = blocks_p_value([spot.p_value for spot in self.spots]) / (1 - FIRST_SHARE)
         p_value = min(1.0, own, later)
-        more = sum(max(0, spot.end - max(spot.begin, first.samples)) for spot in self.spots)
+        seen += sum(max(0, spot.end - max(spot.begin, seen)) for spot in self.spots)
         # Where both are beyond doubt, the first run has the more data, and a plot.
         if own <= max(later, 1e-12) or later >= 1:
-            return replace(first, p_value=p_value, samples=first.samples + more), True
-        note = prefixed(f"In {spot}: ", shown.note, p_value)
-        return replace(shown, p_value=p_value, samples=first.samples + more, note=note), False
+            return replace(first, p_value=p_value, samples=seen)
+        return replace(shown, p_value=p_value, samples=seen, note=shown.located(f"In {spot}"))
 
 
 def blocks_p_value(p_values: list[float]) -> float:

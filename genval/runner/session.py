@@ -8,27 +8,30 @@ blocks in order, so the results do not depend on the number of threads.
 
 import hashlib
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from genval.batteries.base import STREAM, VECTORS, Setup
+from genval.batteries.base import VECTORS, Outcome, Setup
 from genval.batteries.fit.margins import by_margin
+from genval.batteries.overview import overview
 from genval.batteries.plan import Battery, BatteryRow
 from genval.core import defaults, progress
 from genval.core.arrays import Numbers, join
 from genval.core.block import Block
 from genval.core.source import Source
+from genval.core.workers import Pool
 from genval.mapping.base import DrawMapping
 from genval.results.plots import Plot
-from genval.results.run import Result, Verdict
-from genval.results.verdict import decide, failures
-from genval.runner.onset import locate, position_plot
+from genval.results.result import Result
+from genval.results.verdict import Verdict, decide, failures
+from genval.runner.onset import Onset, locate, position_plot
 from genval.runner.recheck import Cutter, Probes
 from genval.runner.subject import Stream
-from genval.runner.trial import Trial
+from genval.runner.trial import Scored, Trial
 
 BLOCK_SIZE = 2**19
 FIRST_READ = 2**12  # reads grow from here, so that Ctrl-C on a slow source still has data
@@ -51,6 +54,7 @@ class Look:
 class Reading:
     """How a stream was read. `ending` says why that stopped, and `shown` names each test's plot."""
 
+    stream: Stream
     mapping: DrawMapping
     samples: int
     ending: Ending
@@ -59,7 +63,7 @@ class Reading:
     plots: list[Plot]
     shown: dict[str, str]
     head: Numbers  # the first draws, as they were read
-    onset: str = ""  # where the weightiest failure that could be placed begins, as a sentence
+    onsets: list[Onset]  # where the weightiest failures begin, the best placed first
 
 
 class _Reader:
@@ -103,10 +107,11 @@ class Session:
         stream: Stream,
         advance: Callable[[int], None],
         battery: Battery,
-        pool: ThreadPoolExecutor,
+        pool: Pool,
+        plots: bool = True,
     ) -> None:
         self.reader, self.pool = _Reader(stream.source, stream.count, advance), pool
-        self.kinds, self.label = stream.kinds, stream.label
+        self.stream, self.kinds = stream, stream.kinds
         self.block_size = stream.block_size or BLOCK_SIZE
         draws = self.reader.head(stream.block_size or battery.head)
         self.mapping = stream.make_mapping(draws)
@@ -116,11 +121,11 @@ class Session:
         self.digest = hashlib.sha256()
         self.looks: list[Look] = []
         self.share = 1.0
-        self.hasty = False  # whether results are wanted only to show progress
+        self.interim = False  # whether results are wanted only to show progress
         rows = [row for row in battery.rows if row.definition.applies_to in self.kinds]
         if VECTORS in self.kinds:
             rows = list(map(_by_margin, rows))
-        self.trials = [Trial(row) for row in rows] if self.enough else []
+        self.trials = [Trial(row, stream.name) for row in rows] if self.enough else []
         self.setup = Setup(self.mapping.resolution, len(head), self.mapping.claim)
         start = (head, self.setup, self.block_size)
         schedule = battery.schedule if any(row.recheck for row in rows) else None
@@ -138,7 +143,7 @@ class Session:
             else:
                 self.background.append(pool.submit(trial.start, *start))
         self.background.append(pool.submit(_start_each, in_turn, *start))
-        self.plots = pool.submit(self._overview, head)
+        self.plots = pool.submit(self._overview if plots else lambda _: [], head)
         self._recheck(head)
 
     def read_on(self, judge: Callable[[float], list[Result]], stop_early: bool) -> None:
@@ -161,15 +166,17 @@ class Session:
         except KeyboardInterrupt:
             reader.ending = "interrupted"
 
-    def conclude(self, results: list[Result]) -> Reading:
-        """The reading, with the plots that show the failures among these corrected results."""
-        plots = self._evidence(results)
+    def conclude(self, results: list[Result], outcomes: dict[str, Outcome]) -> Reading:
+        """The reading, with the plots that show the failures among its corrected results."""
+        failed = failures(results)
+        plots = self._evidence({row.test: outcomes.get(row.test) for row in failed})
         shown = {test: plot.name for test, plot in plots.items()}
-        onset = locate(failures(results), self.trials, self.probes.blocks, self.setup, self.pool)
-        position = [position_plot(onset, self.samples)] if onset else []
-        if onset and not onset.from_start:
-            shown.setdefault(onset.test, position[0].name)
+        onsets = locate(failed, self.trials, self.probes.blocks, self.setup, self.pool)
+        position = [position_plot(onset, self.samples) for onset in onsets[:1]]
+        if onsets and not onsets[0].from_start:
+            shown.setdefault(onsets[0].test, position[0].name)
         return Reading(
+            self.stream,
             self.mapping,
             self.samples,
             self.reader.ending or "complete",
@@ -178,7 +185,7 @@ class Session:
             [*plots.values(), *position, *self.plots.result()],
             shown,
             self.head,
-            onset.sentence() if onset else "",
+            onsets,
         )
 
     def _feed(self, block: Block) -> None:
@@ -187,7 +194,7 @@ class Session:
         self.samples += len(block)
         self.pending.append(self.pool.submit(self._hash, block.draws))
         for trial in self.trials:
-            if trial.hungry:
+            if trial.wants_more:
                 self.pending.append(self.pool.submit(trial.update, block))
         self._recheck(block)
 
@@ -206,11 +213,11 @@ class Session:
         """
         number = len(self.looks) + 1
         share = 1 / (2 * number * (number + 1)) if may_stop else 1.0
-        self.hasty = not may_stop
+        self.interim = not may_stop
         try:
             results = judge(share)
         finally:
-            self.hasty = False
+            self.interim = False
         look = Look(self.samples, decide(results), [row.test for row in failures(results)])
         self.looks.append(look)
         named = ", ".join(look.failed[:3]) + (", ..." if len(look.failed) > 3 else "")
@@ -220,38 +227,29 @@ class Session:
         self.share = share if look.verdict == "fail" else self.share - share
         return look.verdict == "fail"
 
-    def results(self) -> list[Result]:
+    def results(self) -> list[Scored]:
         """The trials' rows so far, with raw p-values."""
         _wait(self.pending + self.background)
-        each = self.pool.map(lambda trial: trial.results(self.hasty), self.trials)
-        results = [row for rows in each for row in rows]
-        for row in results:
-            if row.p_value is not None:
-                row.p_value = max(row.p_value, self.mapping.sample_chance())
-        return results
+        least = self.mapping.sample_chance()
+        each = self.pool.map(lambda trial: trial.results(self.interim, least), self.trials)
+        return [row for rows in each for row in rows]
 
-    def _evidence(self, results: list[Result]) -> dict[str, Plot]:
+    def _evidence(self, failed: dict[str, Outcome | None]) -> dict[str, Plot]:
         """The plots of the weightiest failures, by test, and no two of a kind."""
-        makers = {test: make for trial in self.trials for test, make in trial.evidence.items()}
+        makers = [(test, each.evidence) for test, each in failed.items() if each and each.evidence]
         plots: dict[str, Plot] = {}
         overview = {plot.name for plot in self.plots.result()}
-        for row in [row for row in failures(results) if row.test in makers][:MAX_EVIDENCE_PLOTS]:
-            plot = makers[row.test]()
+        for test, make in makers[:MAX_EVIDENCE_PLOTS]:
+            plot = make()
             if plot.name in overview:
                 plot.name += "-evidence"
             # The same planes show in triples, 4-tuples and so on.
             if all(_kind(plot) != _kind(other) for other in plots.values()):
-                plots[row.test] = plot
+                plots[test] = plot
         return plots
 
     def _overview(self, head: Block) -> list[Plot]:
-        from genval.batteries.evidence import dependence_plots, uniform_plots
-
-        if not self.enough:
-            return []
-        if STREAM not in self.kinds:
-            return self.mapping.plots(head) or []
-        return [*(self.mapping.plots(head) or uniform_plots(head)), *dependence_plots(head)]
+        return (self.stream.plots or partial(overview, self.mapping))(head) if self.enough else []
 
     def _hash(self, draws: Numbers) -> None:
         """Integers are hashed as little-endian 64-bit words, and real numbers as doubles."""

@@ -7,9 +7,11 @@ from typing import Any
 from genval.batteries.base import MARGIN, STREAM
 from genval.core import defaults
 from genval.core.arrays import Numbers
+from genval.core.block import Block
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
-from genval.results.run import Result
+from genval.results.plots import Plot
+from genval.results.result import Result
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,9 @@ class Stream:
         make_mapping: Gives the mapping, once it has seen the head of the stream.
         count: How many values to read; None for all.
         kinds: The tests that apply to any of these get its blocks.
-        label: Goes before the name of each row, for a stream other than the first.
+        name: Goes before the label of each row. One stream may do without.
+        derived: Whether its values are among those of another stream, which has checked them.
+        plots: Draws the head, where the usual plots of the fit and the order would not do.
         block_size: The length of the head and of each block, if not the runner's own.
         least: With fewer values than this, no test runs.
     """
@@ -29,7 +33,9 @@ class Stream:
     make_mapping: Callable[[Numbers], DrawMapping]
     count: int | None
     kinds: tuple[str, ...] = (STREAM, MARGIN)
-    label: str = ""
+    name: str = ""
+    derived: bool = False
+    plots: Callable[[Block], list[Plot]] | None = None
     block_size: int | None = None
     least: int = defaults.LEAST_COUNT
 
@@ -38,7 +44,7 @@ class Subject:
     """A stream, vectors, points, streams across seeds, or the rows of an audit."""
 
     def streams(self, head: int) -> Iterator[Stream]:
-        """What to read, the main stream first. The battery holds `head` values in memory."""
+        """What to read. The battery holds `head` values in memory."""
         return iter(())
 
     def records(self) -> dict[str, Any]:

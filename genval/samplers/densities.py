@@ -12,8 +12,8 @@ from genval.core.spec import Call, parse_value, quoted
 from genval.core.user_code import is_reference
 from genval.distributions import Law, as_law
 from genval.distributions.base import as_floats
-from genval.samplers import SAMPLERS
 from genval.samplers.base import Sampler
+from genval.samplers.catalogue import SAMPLERS
 from genval.samplers.functions import PointFunction, spell_point
 from genval.samplers.parameters import function_from, interval, spell
 from genval.samplers.quantiles import Quantiles

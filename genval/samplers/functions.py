@@ -5,13 +5,13 @@ only single numbers. The way to call it is found by trial, and a call on arrays 
 where it agrees with calls on single points.
 """
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from genval.core.arrays import Floats, Numbers
+from genval.core.calling import UserFunction
 from genval.core.errors import GenvalError, describe_exception
 
 PROBES = 67  # more than any likely dimension, and prime, so that no shape is ambiguous
@@ -115,21 +115,6 @@ def what_happened(error: BaseException) -> str:
     return f"raised {describe_exception(error)}"
 
 
-def argument_count(function: Callable[..., Any]) -> int | None:
-    """How many arguments it must be given; None if it takes any number or will not say."""
-    if isinstance(function, np.ufunc):
-        return function.nin
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return None
-    positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-    required = sum(p.default is p.empty for p in positional)
-    if not required and any(p.kind == p.VAR_POSITIONAL for p in parameters):
-        return None
-    return required
-
-
 def probe_uniforms(width: int, count: int = PROBES) -> Floats:
     """Rows of ordinary uniforms to try a function on. They play no part in any draw."""
     return np.random.default_rng(0).uniform(0.001, 0.999, (count, width))
@@ -145,7 +130,7 @@ def _ways_to_call(function: Callable[..., Any], dimension: int) -> tuple[_Call, 
     """How to call it on one point (a list), and the ways in which it might take many."""
     if dimension == 1:
         return lambda point: function(*point), [lambda rows: function(rows[:, 0]), function]
-    if argument_count(function) == 1:
+    if UserFunction(function).argument_count == 1:
         return lambda point: function(np.array(point)), [function, lambda rows: function(rows.T)]
     return lambda point: function(*point), [lambda rows: function(*rows.T)]
 

@@ -3,23 +3,31 @@
 import os
 import re
 from dataclasses import asdict
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from genval.core import defaults
 from genval.core.errors import GenvalError
-from genval.core.repeat import flag
+from genval.core.keywords import flag
 from genval.core.source import ReadOptions, Source
 from genval.core.spec import Call, as_integer, looks_like_call, parse_call, quoted, suggestion
 from genval.core.user_code import is_reference, load_object
 from genval.generators.adapters import adapt
 from genval.generators.registry import all_generators, open_generator
-from genval.samplers import SAMPLERS
-from genval.samplers.base import Sampler
+from genval.samplers.catalogue import SAMPLERS
 
 _DETECT = ReadOptions()
 _NAME = re.compile(r"[\w-]+")
 _FILE_ENDING = re.compile(r"\)[^(),=]*\.[A-Za-z]\w*$")
 _QUOTED = re.compile(r"""["']([^"']+)["']""")
+
+
+@runtime_checkable
+class Driven(Protocol):
+    """A source that draws on a generator, as a sampler does."""
+
+    def on(self, generator: Any = None, seed: int | None = None) -> Source: ...
+
+    def from_uniforms(self, uniforms: Any) -> Any: ...
 
 
 def open_source(
@@ -41,14 +49,14 @@ def open_source(
 
         return open_file(os.fspath(source), options)
     opened = _open(source, defaults.SEED if chosen is None else chosen)
-    if isinstance(opened, Sampler) and is_file(generator):
+    if isinstance(opened, Driven) and is_file(generator):
         return opened.on(open_source(generator, options=options))
     for key, value in asdict(options).items():
         if value is not None:
             raise GenvalError(
                 f"{flag(key)} says how to read a file, and {opened.name} is not one: leave it out"
             )
-    if isinstance(opened, Sampler):
+    if isinstance(opened, Driven):
         return opened.on(generator, chosen)
     _refuse_generator(generator, opened.name)
     return opened
@@ -74,7 +82,7 @@ def input_paths(*sources: Any) -> list[str]:
     return [name for name in names if os.path.isfile(name)]
 
 
-def make_sampler(call: Call) -> Sampler | None:
+def make_sampler(call: Call) -> Source | None:
     """The built-in sampler that `call` names, or None if there is none."""
     row = SAMPLERS.get(call.name.lower().replace("-", "_"))
     return None if row is None else call.apply(row.factory)

@@ -10,12 +10,13 @@ import numpy as np
 
 from genval.core import defaults
 from genval.core.arrays import Counts, Floats, Numbers
+from genval.core.calling import UserFunction
 from genval.core.errors import GenvalError
 from genval.core.spec import Call, as_integer, parse_call, quoted
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import draw_figure
 from genval.samplers.base import RowSampler, Sampler
-from genval.samplers.functions import PROBES, PointFunction, argument_count
+from genval.samplers.functions import PROBES, PointFunction
 from genval.samplers.parameters import function_from, interval, spell, spell_call
 from genval.samplers.record import MOST_ROWS
 
@@ -102,9 +103,9 @@ class MonteCarlo(Sampler):
         )
         probes = [part.on(seed=index).draw(PROBES) for index, part in enumerate(self._parts)]
         columns = sum(probe[0].size for probe in probes)
-        if argument_count(rule) not in (None, 0, 1, columns):
+        if (taken := UserFunction(rule).argument_count) not in (None, 0, 1, columns):
             raise GenvalError(
-                f"monte_carlo: {spell(function)} takes {argument_count(rule)} arguments, and the "
+                f"monte_carlo: {spell(function)} takes {taken} arguments, and the "
                 f"samplers give {columns}: give one sampler for each"
             )
         self._function = PointFunction(rule, spell(function), np.column_stack(probes))

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from genval.core.arrays import Floats, Numbers
+from genval.core.calling import UserFunction
 from genval.core.deadline import Overdue, time_limit
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, spell_integer
 from genval.distributions import Law, as_laws
 from genval.samplers.base import RowSampler, Sampler, affordable_count
-from genval.samplers.functions import PointFunction, argument_count, probe_uniforms, what_happened
+from genval.samplers.functions import PointFunction, probe_uniforms, what_happened
 from genval.samplers.joint_claims import joint_claim
 from genval.samplers.parameters import function_from, spell
 
@@ -45,7 +46,7 @@ class _Transform(RowSampler):
     def __init__(self, function: Any, inputs: Any, law: Any) -> None:
         rule = function_from(function, "--transform")
         name = function if isinstance(function, str) else spell(function)
-        arguments = argument_count(rule)
+        arguments = UserFunction(rule).argument_count
         self.width = (arguments or 1) if inputs is None else as_integer(inputs, "--inputs", least=1)
         if self.width > MOST_INPUTS:
             raise GenvalError(f"--inputs must be at most {MOST_INPUTS}, not {self.width}")

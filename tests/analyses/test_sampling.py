@@ -8,8 +8,8 @@ import sys
 import numpy as np
 import pytest
 
-from genval import GenvalError
 from genval.analyses.sampling import sample, write_sample
+from tests.support import refused
 
 WORDS = np.random.PCG64(1).random_raw(1000)
 RANDU = [pow(65539, k, 2**31) for k in range(1, 101)]
@@ -116,9 +116,9 @@ def test_a_refusal_leaves_the_old_file_as_it_was(cli, tmp_path, arguments, messa
 
 def test_a_file_is_neither_rewound_nor_overwritten(tmp_path):
     (tmp_path / "in").write_text("0.5\n0.25\n")
-    with pytest.raises(GenvalError, match="ran out after 2 of 3"):
+    with refused("ran out after 2 of 3"):
         write_sample(tmp_path / "in", tmp_path / "out", 3)
-    with pytest.raises(GenvalError, match="is an input"):
+    with refused("is an input"):
         write_sample(tmp_path / "in", tmp_path / "in")
     assert os.listdir(tmp_path) == ["in"]
 

@@ -81,9 +81,13 @@ def test_two_cells_have_the_binomial_law():
 
 
 def test_notes_tell_too_even_from_too_uneven():
-    assert "too close" in chi_square.equal_cells([1000] * 64).outcome("Counts").note
-    assert "stray far" in chi_square.equal_cells([1000, 1000, 1300]).outcome("Counts").note
-    assert "within chance" in chi_square.equal_cells([1000, 1030, 980]).outcome("Counts").note
+    assert "too close" in chi_square.equal_cells([1000] * 64).outcome("Counts").sentence(True)
+    assert "stray far" in chi_square.equal_cells([1000, 1000, 1300]).outcome("Counts").sentence(
+        True
+    )
+    assert "within chance" in chi_square.equal_cells([1000, 1030, 980]).outcome("Counts").sentence(
+        False
+    )
 
 
 @pytest.mark.parametrize(("cells", "total"), [(16, 100), (2**16, 2**15), (64, 2**40)])

@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 import genval
-from genval import GenvalError
 from genval.batteries.plan import BUILT_IN, audit_battery, load_battery
 from genval.batteries.registry import all_tests
+from tests.support import refused
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "batteries").glob("*.toml"))
 
@@ -51,7 +51,7 @@ def test_tests_are_chosen_by_name_prefix_or_family():
         "bits"
     }
     assert names(load_battery("classic").select("matrix-rank")) == ["matrix-rank"]
-    with pytest.raises(GenvalError, match="did you mean poker"):
+    with refused("did you mean poker"):
         standard.select(skip="pokr")
 
 
@@ -77,7 +77,7 @@ def test_tests_are_chosen_by_name_prefix_or_family():
 def test_a_faulty_battery_file_gets_its_cause(tmp_path, text, cause):
     path = tmp_path / "mine.toml"
     path.write_text(text)
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         genval.validate("pcg64", n=1000, battery=path)
 
 
@@ -90,5 +90,5 @@ def test_a_faulty_plug_in_test_is_named(tmp_path, body, cause):
         f"def faulty(sample, setup):\n    return {body}\n"
     )
     (tmp_path / "mine.toml").write_text("plugins = ['faulty.py']\n[[test]]\ntest = 'faulty'")
-    with pytest.raises(GenvalError, match=f"test faulty.*{cause}"):
+    with refused(f"test faulty.*{cause}"):
         genval.validate("pcg64", n=1000, battery=tmp_path / "mine.toml")

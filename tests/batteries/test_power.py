@@ -68,7 +68,7 @@ def test_weights_that_follow_earlier_ones_are_caught():
     words[5:] |= (heavy * 3).astype(words.dtype)
     words[5:] &= ~(~heavy * 3).astype(words.dtype)
     [outcome] = outcomes("hamming-weight", block_of(words))
-    assert outcome.p_value < 1e-9 and "those 5 back" in outcome.note
+    assert outcome.p_value < 1e-9 and "those 5 back" in outcome.sentence(True)
 
 
 def test_the_lagged_relation_is_printed():

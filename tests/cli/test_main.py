@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -92,7 +93,9 @@ def test_a_closed_pipe_ends_quietly():
 def test_ctrl_c_on_a_pipe_prints_the_results_so_far():
     command = [*GENVAL, "test", "-", "--format", "u64", "--only", "mean"]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, **pipes) as process:
+    # Under nohup, a child inherits an order to ignore Ctrl-C.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, **pipes, preexec_fn=heed) as process:
         process.stdin.write(np.random.default_rng(0).bytes(2**24))  # more than a pipe holds
         process.stdin.flush()
         os.kill(process.pid, signal.SIGINT)

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from genval.cli.output import Output
-from genval.core.errors import GenvalError
 from tests.reports.examples import failing_run
+from tests.support import refused
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +33,7 @@ def test_a_bad_destination_is_refused_and_nothing_is_left_behind(flags, cause, t
     files = ["data.csv", "qq.png", "taken-figures"]
     for name in files:
         (tmp_path / name).write_text("kept")
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         Output(**flags).check(["data.csv", "qq.png"])
     assert sorted(os.listdir()) == files
 

@@ -97,7 +97,7 @@ def test_the_plots_go_on_into_the_collapse():
     assert [1e-6] in [layer.y for layer in plots["distance"].layers if layer.mark == "hline"]
     diagonal = np.diag(plots["dependence"].layers[0].cells)
     assert diagonal[:10].max() < 4 < diagonal[10:].min()
-    assert set(plots["leftover-qq-9"].layers[1].y) == {0, 0.5}
+    assert set(plots["leftover-qq-9"].layers[2].y) == {0, 0.5}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
-from genval import GenvalError
 from genval.core.atomic import atomic_writer, check_writable, write_atomically
+from tests.support import refused
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(tmp_path):
@@ -28,11 +28,11 @@ def test_an_input_is_refused_under_any_name(tmp_path):
     data, link = tmp_path / "data.csv", tmp_path / "link.csv"
     data.write_text("1")
     link.symlink_to(data)
-    with pytest.raises(GenvalError, match="is an input"):
+    with refused("is an input"):
         check_writable(link, [data])
 
 
 @pytest.mark.parametrize(("name", "cause"), [(".", "is a folder"), ("no/x.html", "no folder")])
 def test_an_unwritable_path_is_refused_with_its_cause(tmp_path, name, cause):
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         check_writable(tmp_path / name)

@@ -7,9 +7,10 @@ import threading
 
 import pytest
 
-from genval import GenvalError, search_multipliers
+from genval import search_multipliers
 from genval.analyses import search
 from genval.core import cluster
+from tests.support import refused
 
 distributed = pytest.importorskip("distributed")
 
@@ -81,14 +82,14 @@ def test_a_cluster_gives_the_same_result_though_a_worker_is_killed_midway(local,
 
 def test_a_cluster_without_workers_is_refused(local, monkeypatch):
     monkeypatch.setattr(cluster, "SECONDS_WITHOUT_WORKERS", 0.0)
-    with pytest.raises(GenvalError, match=r"no worker.*dask worker"):
+    with refused(r"no worker.*dask worker"):
         search_multipliers(**JOB, scheduler=local.scheduler_address)
 
 
 def test_a_worker_with_another_version_is_refused(local, monkeypatch):
     local.scale(1)
     monkeypatch.setattr(cluster, "__version__", "0.0.0")
-    with pytest.raises(GenvalError, match=r"install genval 0\.0\.0"):
+    with refused(r"install genval 0\.0\.0"):
         search_multipliers(**JOB, scheduler=local.scheduler_address)
 
 
@@ -96,11 +97,11 @@ def test_an_address_with_no_scheduler_is_refused(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        with pytest.raises(GenvalError, match="cannot reach a Dask scheduler"):
+        with refused("cannot reach a Dask scheduler"):
             search_multipliers(**JOB, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(GenvalError, match=r"\[cluster\]"):
+    with refused(r"\[cluster\]"):
         search_multipliers(**JOB, scheduler="")

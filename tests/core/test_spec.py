@@ -14,6 +14,7 @@ from genval.core.spec import (
     parse_value,
     spell_integer,
 )
+from tests.support import refused
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_calls_are_never_evaluated(tmp_path):
 
 
 def test_a_wrong_argument_shows_the_right_form():
-    with pytest.raises(GenvalError, match=r"write pair\(left, right\)"):
+    with refused(r"write pair\(left, right\)"):
         parse_call("pair(up=1)").apply(lambda left, right: None)
 
 
@@ -70,11 +71,11 @@ def test_spelled_integers_parse_back(power, offset):
 
 @pytest.mark.parametrize("text", ["10^100000", "9" * 5000, 10**5000], ids=range(3))
 def test_an_integer_past_the_limit_is_told_the_limit(text):
-    with pytest.raises(GenvalError, match="-m passes the limit of 14,000 bits"):
+    with refused("-m passes the limit of 14,000 bits"):
         as_integer(text, "-m")
 
 
 def test_a_count_past_the_limit_is_refused():
     assert as_count("2^50") == 2**50
-    with pytest.raises(GenvalError, match=r"limit of 2\^50 values"):
+    with refused(r"limit of 2\^50 values"):
         as_count("10^30")

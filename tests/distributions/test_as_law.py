@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from genval import GenvalError
 from genval.distributions import as_law, as_laws, discrete, mixed
+from tests.support import refused
 
 POINTS = np.array([-3, -0.5, 0, 0.5, 1, 2.5, 7])
 
@@ -94,5 +94,5 @@ def test_the_ends_of_wide_integers_are_exact():
     ],
 )
 def test_a_bad_law_is_refused_with_its_cause(form, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         as_law(form)

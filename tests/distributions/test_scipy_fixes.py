@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from genval import GenvalError
 from genval.distributions import as_law
+from tests.support import refused
 
 
 @pytest.mark.parametrize("z", [4.1, 6, 8])
@@ -54,7 +54,7 @@ def test_a_pmf_that_does_not_sum_to_one_is_refused():
         def _pmf(self, k):
             return 0.5 ** (k + 2)
 
-    with pytest.raises(GenvalError, match=r"sum to 0\.5"):
+    with refused(r"sum to 0\.5"):
         as_law(Half()).cdf(3)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from genval import GenvalError
 from tests.batteries.fit.fitting import fit_run
+from tests.support import refused
 
 N = 3000
 
@@ -42,5 +42,5 @@ def test_a_cdf_may_jump():
     ],
 )
 def test_a_function_that_is_no_cdf_is_bad_input(cdf, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         fit_run(np.random.default_rng(1).normal(size=N), cdf)

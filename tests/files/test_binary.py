@@ -8,11 +8,11 @@ import threading
 import numpy as np
 import pytest
 
-from genval import GenvalError
 from genval.core.source import ReadOptions
 from genval.files import open_file
 from genval.files.readers.raw import WORD_TYPES
 from tests.files.forms import COMPRESSORS, lines, npy, opened, read
+from tests.support import refused
 
 RNG = np.random.default_rng(3)
 NOISE = RNG.bytes(4096)
@@ -91,14 +91,14 @@ def test_random_words_that_begin_as_gzip_does_are_still_words(tmp_path):
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
 )
 def test_what_cannot_be_read_is_refused_with_its_remedy(tmp_path, content, options, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         read(tmp_path, content, **options)
 
 
 def test_a_folder_and_a_missing_file_are_refused(tmp_path):
-    with pytest.raises(GenvalError, match="is a folder"):
+    with refused("is a folder"):
         open_file(str(tmp_path), ReadOptions())
-    with pytest.raises(GenvalError, match="there is no file"):
+    with refused("there is no file"):
         open_file(str(tmp_path / "absent"), ReadOptions())
 
 
@@ -107,7 +107,7 @@ def test_an_array_of_objects_is_never_unpickled(tmp_path):
         def __reduce__(self):
             return os.mkdir, (str(tmp_path / "sprung"),)
 
-    with pytest.raises(GenvalError, match="pickled"):
+    with refused("pickled"):
         opened(tmp_path, npy(np.array([Trap()])))
     assert not (tmp_path / "sprung").exists()
 
@@ -123,7 +123,7 @@ def test_a_matrix_is_read_row_by_row_however_it_is_stored(tmp_path, order):
 
 def test_the_fields_of_a_record_array_are_columns(tmp_path):
     records = np.array([("a", 1.5, 2), ("b", 2.5, 3)], dtype="U1, f8, i4")
-    with pytest.raises(GenvalError, match='"f1", "f2"'):
+    with refused('"f1", "f2"'):
         read(tmp_path, npy(records))
     assert read(tmp_path, npy(records), column="f2")[0] == [2, 3]
 

@@ -4,8 +4,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from genval import GenvalError
 from tests.files.forms import lines, read, xxd
+from tests.support import refused
 
 DATA = np.random.default_rng(5).bytes(203)
 BITS = np.unpackbits(np.frombuffer(DATA, np.uint8)).tolist()
@@ -58,7 +58,7 @@ def test_dumps_by_the_real_xxd_are_read_or_refused_but_never_misread(tmp_path):
     for flags in ([], ["-p"], ["-u"], ["-g1"], ["-g4", "-c32"]):
         assert bytes(read(tmp_path, dump(*flags))[0]) == DATA
     for flag in ("-e", "-b"):
-        with pytest.raises(GenvalError, match="plain xxd"):
+        with refused("plain xxd"):
             read(tmp_path, dump(flag))
 
 
@@ -72,7 +72,7 @@ def test_dumps_by_the_real_xxd_are_read_or_refused_but_never_misread(tmp_path):
     ids=["bits", "xxd", "hex"],
 )
 def test_damage_in_a_dump_is_refused_with_its_line(tmp_path, content, form, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         read(tmp_path, content, format=form)
 
 
@@ -81,7 +81,7 @@ def test_dieharder_fields_come_in_any_order_and_a_short_file_is_not_rewound(tmp_
     values, source = read(tmp_path, content)
     assert values == [4000000000, 7] and source.levels == 2**32
     assert "declares 5 values but holds 2" in source.warnings[0]
-    with pytest.raises(GenvalError, match='line 8: "x" is not a number'):
+    with refused('line 8: "x" is not a number'):
         read(tmp_path, content + "x\n5\n")
 
 

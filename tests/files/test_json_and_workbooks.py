@@ -4,9 +4,9 @@ import zipfile
 
 import pytest
 
-from genval import GenvalError
 from genval.files.readers import json_text, workbook
 from tests.files.forms import read, xlsx
+from tests.support import refused
 
 VALUES = [0.5, 0.25, 0.75, 0.125]
 
@@ -31,7 +31,7 @@ def test_the_usual_shapes_of_json_are_read(tmp_path, content):
 
 def test_json_columns_are_asked_about_and_chosen(tmp_path):
     for content in ('{"a": [0.5, 0.1], "b": [0.25, 0.2]}', '{"a":0.5,"b":0.25}\n{"b":0.2,"a":0.1}'):
-        with pytest.raises(GenvalError, match='"a", "b"'):
+        with refused('"a", "b"'):
             read(tmp_path, content)
         assert read(tmp_path, content, column="b")[0] == [0.25, 0.2]
     rows = [[0.5, 0.25], [0.1, 0.2]]
@@ -66,13 +66,13 @@ def test_records_survive_any_cut(tmp_path, monkeypatch):
     ids=range(9),
 )
 def test_damaged_or_bottomless_json_is_refused(tmp_path, content, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         read(tmp_path, content)
 
 
 def test_one_json_object_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(json_text, "MAX_OBJECT_BYTES", 2**18)
-    with pytest.raises(GenvalError, match="plain array or as JSON Lines"):
+    with refused("plain array or as JSON Lines"):
         read(tmp_path, json.dumps({"u": [0.5] * 2**17}))
 
 
@@ -85,10 +85,10 @@ def test_a_sheet_is_read_under_its_title_and_header(tmp_path):
 
 def test_several_sheets_of_numbers_are_asked_about(tmp_path):
     content = xlsx(A=[[0.5], [0.25]], B=[[0.75], ["oops"], [0.5]])
-    with pytest.raises(GenvalError, match=r'"A", "B".*--sheet'):
+    with refused(r'"A", "B".*--sheet'):
         read(tmp_path, content)
     assert read(tmp_path, content, sheet="a")[0] == [0.5, 0.25]
-    with pytest.raises(GenvalError, match='row 2: "oops" is not a number'):
+    with refused('row 2: "oops" is not a number'):
         read(tmp_path, content, sheet="2")
 
 
@@ -102,16 +102,16 @@ def edited(content, old, new):
 
 def test_a_small_workbook_with_one_far_cell_is_refused_before_it_is_loaded(tmp_path):
     content = edited(xlsx(A=[[0.5], [0.25]]), b'r="A2"', b'r="XFD1048576"')
-    with pytest.raises(GenvalError, match="20,000,000 cells"):
+    with refused("20,000,000 cells"):
         read(tmp_path, content)
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(GenvalError, match="unpacked"):
+    with refused("unpacked"):
         read(tmp_path, xlsx(A=[[0.5]]))
 
 
 def test_a_damaged_workbook_is_refused(tmp_path):
-    with pytest.raises(GenvalError, match=r"not a readable \.xlsx"):
+    with refused(r"not a readable \.xlsx"):
         read(tmp_path, xlsx(A=[[0.5]])[:-50])

@@ -75,7 +75,7 @@ def outcome(folder, seed):
         try:
             values, _ = read(folder, text, **flags)
         except GenvalError as error:
-            named = [flag for flag in re.findall(r"--\w+ \w+", str(error)) if flag in truth]
+            named = [flag for flag in re.findall(r"--\w+ \w+", error.message) if flag in truth]
             if not named:
                 return f"seed {seed}: {error}"
             truth.remove(named[0])

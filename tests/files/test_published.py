@@ -10,9 +10,10 @@ import zipfile
 import numpy as np
 import pytest
 
-from genval import GenvalError, validate
+from genval import validate
 from genval.files import omissions, packing
 from tests.files.forms import grid, lines, read
+from tests.support import refused
 
 RNG = np.random.default_rng(21)
 WORDS = RNG.integers(2**32, size=300).tolist()
@@ -221,7 +222,7 @@ SKIPPED = {
 @pytest.mark.parametrize("name", SKIPPED)
 def test_bad_lines_are_refused_by_naming_the_flag_that_skips_and_counts_them(tmp_path, name):
     content, expected, count = SKIPPED[name]
-    with pytest.raises(GenvalError, match=r"line 151: .*--skip-bad-lines"):
+    with refused(r"line 151: .*--skip-bad-lines"):
         read(tmp_path, content)
     values, source = read(tmp_path, content, skip_bad_lines=True)
     assert values == expected and source.skipped_lines == count
@@ -243,7 +244,7 @@ def test_bad_lines_are_refused_by_naming_the_flag_that_skips_and_counts_them(tmp
     ids=range(8),
 )
 def test_a_doubt_is_refused_with_the_flag_that_settles_it(tmp_path, content, options, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         read(tmp_path, content, **options)
 
 
@@ -274,14 +275,14 @@ def test_the_run_says_what_was_left_out_and_shows_the_first_values(tmp_path):
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped(a=data)])
 def test_a_file_that_swells_past_the_limit_is_refused(tmp_path, monkeypatch, pack):
     monkeypatch.setattr(packing, "ANY_RATIO_BYTES", 2**23)
-    with pytest.raises(GenvalError, match="over 500 times its size"):
+    with refused("over 500 times its size"):
         read(tmp_path, pack(bytes(2**24)), format="u64")
     assert len(read(tmp_path, pack(bytes(2**23)), format="u64")[0]) == 2**20
 
 
 def test_text_that_holds_no_value_for_too_long_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(omissions, "MAX_BARREN_BYTES", 2**20)
-    with pytest.raises(GenvalError, match="1 MiB of text without a value"):
+    with refused("1 MiB of text without a value"):
         read(tmp_path, "0.5\n" * 9 + "\n" * 2**21)
 
 

@@ -6,10 +6,10 @@ import uuid
 import numpy as np
 import pytest
 
-from genval import GenvalError
 from genval.core.source import ReadOptions
 from genval.files import HoldsStrings, open_file, open_rows, open_strings
 from tests.files.forms import lines, npy, xlsx
+from tests.support import refused
 
 RNG = np.random.default_rng(22)
 ORDERS = [RNG.permutation(6).tolist() for _ in range(120)]
@@ -80,7 +80,7 @@ def test_each_row_is_one_draw(tmp_path, name):
 
 def test_columns_that_do_not_make_a_draw_are_asked_about(tmp_path):
     path = saved(tmp_path, lines(["a,b,c,d,e,f", *joined(BALLS)]))
-    with pytest.raises(GenvalError, match=r"--column 1,2,3,4,5$"):
+    with refused(r"--column 1,2,3,4,5$"):
         open_rows(path, ReadOptions(), 5)
 
 

@@ -5,9 +5,9 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from genval import GenvalError
 from genval.files.readers import table
 from tests.files.forms import comma, grid, lines, opened, read, savetxt
+from tests.support import refused
 
 RNG = np.random.default_rng(7)
 UNIFORMS = RNG.random(60).tolist()
@@ -85,7 +85,7 @@ def test_the_type_of_a_column_does_not_depend_on_how_it_is_cut(tmp_path):
 
 
 def test_a_fraction_among_64_bit_integers_is_refused_rather_than_rounding_them(tmp_path):
-    with pytest.raises(GenvalError, match=r'line 4: "0.5" is not among the unsigned 64-bit'):
+    with refused(r'line 4: "0.5" is not among the unsigned 64-bit'):
         read(tmp_path, lines([2**63 + 1, 2**62 + 1, 2**61 + 1, 0.5]))
 
 
@@ -95,7 +95,7 @@ def test_values_and_line_numbers_survive_any_cut(tmp_path, monkeypatch, end, chu
     monkeypatch.setattr(table, "CHUNK_BYTES", chunk)
     rows = ["tag,u", *(f'"a, ""b""",{x}' for x in UNIFORMS)]
     assert read(tmp_path, lines(rows, end))[0] == UNIFORMS
-    with pytest.raises(GenvalError, match="line 62"):
+    with refused("line 62"):
         read(tmp_path, lines([*rows, "c,x"], end))
 
 
@@ -106,7 +106,7 @@ def test_a_single_line_may_be_far_longer_than_the_limit_on_rows(tmp_path, monkey
 
 
 def test_an_endless_cell_is_refused_at_the_limit(tmp_path):
-    with pytest.raises(GenvalError, match=r"line 3: .* limit of 4 MiB"):
+    with refused(r"line 3: .* limit of 4 MiB"):
         read(tmp_path, "0.5\n0.25\n" + "x" * 2**23)
 
 
@@ -127,12 +127,12 @@ def test_an_endless_cell_is_refused_at_the_limit(tmp_path):
     ],
 )
 def test_a_cell_that_is_no_number_is_refused_with_file_line_and_text(tmp_path, content, place):
-    with pytest.raises(GenvalError, match=f"draws.csv, {place} is not a number"):
+    with refused(f"draws.csv, {place} is not a number"):
         read(tmp_path, content, "draws.csv")
 
 
 def test_a_row_with_more_cells_than_the_header_is_refused(tmp_path):
-    with pytest.raises(GenvalError, match=r'line 5: "75" lies beyond the 2 columns'):
+    with refused(r'line 5: "75" lies beyond the 2 columns'):
         read(tmp_path, "id,u\n1,0.5\n2,0.25\n3,0.1\n4,0,75\n")
 
 
@@ -185,12 +185,12 @@ def test_a_heading_that_may_be_a_mistyped_draw_is_pointed_out(tmp_path):
 def test_a_column_that_ends_early_is_not_passed_over(tmp_path):
     rows = [f"{x},{x if i < 20 else ''}" for i, x in enumerate(UNIFORMS)]
     assert len(read(tmp_path, lines(rows))[0]) == 80
-    with pytest.raises(GenvalError, match='"a", "b"'):
+    with refused('"a", "b"'):
         read(tmp_path, lines(["a,b", *rows]))
 
 
 def test_row_numbers_do_not_stand_in_for_an_empty_column(tmp_path):
-    with pytest.raises(GenvalError, match="only missing cells"):
+    with refused("only missing cells"):
         read(tmp_path, lines(["id,u", *(f"{i}," for i in range(30))]))
 
 
@@ -204,7 +204,7 @@ def test_row_numbers_do_not_stand_in_for_an_empty_column(tmp_path):
 def test_an_ambiguous_comma_is_asked_about_and_the_flag_settles_it(
     tmp_path, content, point, with_comma
 ):
-    with pytest.raises(GenvalError, match="--decimal comma"):
+    with refused("--decimal comma"):
         read(tmp_path, content)
     assert read(tmp_path, content, decimal="point")[0] == point
     assert read(tmp_path, content, decimal="comma")[0] == with_comma
@@ -221,9 +221,9 @@ TABLE = "id,Größe,b\n1,0.1,0.2\n2,0.3,NA\n3,0.5,0.6\n"
 
 
 def test_several_named_columns_are_listed_and_asked_about(tmp_path):
-    with pytest.raises(GenvalError, match=r'\("Größe", "b"\).*--column'):
+    with refused(r'\("Größe", "b"\).*--column'):
         read(tmp_path, TABLE)
-    with pytest.raises(GenvalError, match=r'no column "c".*"id", "Größe", "b"'):
+    with refused(r'no column "c".*"id", "Größe", "b"'):
         read(tmp_path, TABLE, column="c")
 
 
@@ -249,7 +249,7 @@ def test_a_savetxt_header_names_columns_but_does_not_force_a_choice(tmp_path):
 
 
 def test_ragged_rows_are_refused_as_vectors(tmp_path):
-    with pytest.raises(GenvalError, match="line 2: 2 draws, where the other rows have 3"):
+    with refused("line 2: 2 draws, where the other rows have 3"):
         read(tmp_path, "5 2 7\n4 1\n6 3 3\n9 0 4\n", column="rows")
 
 
@@ -279,5 +279,5 @@ def test_the_source_says_how_it_read_the_table(tmp_path):
 
 @pytest.mark.parametrize("content", ["", "\n \n", "\ufeff", "# nothing\n", "u\n", "id,u\n", "[]"])
 def test_an_empty_file_says_that_it_is_empty(tmp_path, content):
-    with pytest.raises(GenvalError, match="is empty"):
+    with refused("is empty"):
         read(tmp_path, content, "draws.txt")

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import genval
-from genval import GenvalError
 from genval.core import user_code
 from genval.samplers.resolve import open_source
+from tests.support import refused
 
 
 @pytest.mark.parametrize("name", ["PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"])
@@ -79,7 +79,7 @@ def test_integers_on_both_sides_of_the_sign_bit_stay_exact():
     ],
 )
 def test_a_faulty_object_gets_a_sentence(source, cause):
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         open_source(source).read(5)
 
 
@@ -96,7 +96,7 @@ def test_a_sample_of_one_matrix_keeps_its_row():
 def test_a_file_and_a_name_reach_the_users_object(tmp_path):
     (tmp_path / "mine.py").write_text("def ones(n):\n    return [1] * n\n")
     assert open_source(f"{tmp_path}/mine.py:ones").read(2).tolist() == [1, 1]
-    with pytest.raises(GenvalError, match="defines no twos"):
+    with refused("defines no twos"):
         open_source(f"{tmp_path}/mine.py:twos")
 
 

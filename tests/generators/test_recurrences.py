@@ -4,9 +4,10 @@ from fractions import Fraction
 
 import pytest
 
-from genval import GenvalError, sample
+from genval import sample
 from genval.samplers.resolve import open_source
 from tests.generators.test_lcg import COMPILED, libc  # noqa: F401 - a fixture
+from tests.support import refused
 
 MIXED_READS = (3, COMPILED, 70, COMPILED)
 
@@ -149,5 +150,5 @@ def test_a_combination_is_the_sum_of_fractions(moduli):
     ],
 )
 def test_impossible_parameters_are_refused(call, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         open_source(call)

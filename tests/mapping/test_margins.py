@@ -5,6 +5,7 @@ import genval
 from genval.generators.adapters import ArraySource
 from genval.mapping.margins import Flattened
 from tests.batteries.fit.fitting import fit_run
+from tests.support import refused
 
 ROWS = np.random.default_rng(8).normal(size=(1000, 3))
 
@@ -40,5 +41,5 @@ def test_an_impossible_value_is_placed_in_its_margin():
 
 @pytest.mark.parametrize(("draws", "message"), [(ROWS, "vectors of 3"), (ROWS[:, 0], "single")])
 def test_the_number_of_laws_must_be_that_of_the_margins(draws, message):
-    with pytest.raises(genval.GenvalError, match=message):
+    with refused(message):
         fit_run(draws, "norm(), norm()")

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import genval
-from genval import GenvalError
 from genval.mapping.uniform import uniform_mapping
+from tests.support import refused
 
 N = 40_000
 UNIFORMS = np.random.default_rng(11).random(N)
@@ -67,7 +67,7 @@ def test_another_filled_width_is_taken_aloud(bits):
 def test_any_other_range_is_asked_for_and_the_flag_settles_it(low, high):
     values = integers(low, high)
     seen = f"from {values.min()} to {values.max()}.*--range {low}:{high} "
-    with pytest.raises(GenvalError, match=seen):
+    with refused(seen):
         mapping_of(values)
     assert_uniform(mapping_of(values, span=(low, high)), values)
 
@@ -193,5 +193,5 @@ def test_the_mapping_does_not_depend_on_the_blocks():
     ids=range(5),
 )
 def test_what_is_no_uniform_is_refused_with_the_flag(values, options, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         mapping_of(values, **options)

@@ -1,7 +1,8 @@
 """Runs made by hand, so that renderers are tested apart from the statistics."""
 
 from genval.results.plots import Layer, Plot
-from genval.results.run import Result, Run, Table
+from genval.results.result import Result
+from genval.results.run import Run, Table
 
 HOSTILE = (
     '=cmd|<script>alert(1)</script><img src=x onerror="y"> [a](b) *c* $\\frac$ '

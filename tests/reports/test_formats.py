@@ -14,7 +14,8 @@ from pypdf import PdfReader
 
 from genval.reports import html, junit, outline
 from genval.results.plots import Layer
-from genval.results.run import Result, Run, Table
+from genval.results.result import Result
+from genval.results.run import Run, Table
 from tests.reports.examples import failing_run, hostile_run, scatter
 
 SCRIPT = "<script>alert(1)</script>"

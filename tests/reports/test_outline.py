@@ -2,7 +2,8 @@ from dataclasses import replace
 
 from genval.reports import outline
 from genval.reports.parts import Figures, Grid
-from genval.results.run import Result, Run
+from genval.results.result import Result
+from genval.results.run import Run
 from tests.reports.examples import failing_run, scatter
 
 
@@ -47,4 +48,4 @@ def test_a_comparison_has_a_tile_for_each_run_with_a_mark_for_each_test_that_ran
 
 def test_a_comparison_sets_raw_and_adjusted_p_values_of_failed_tests_side_by_side():
     (grid,) = [grid for grid in parts_of(comparison(), Grid) if grid.is_matrix]
-    assert grid.rows == [["triples", "fail (<1e-300, <1e-300)", "pass (0.250, 0.500)", "-"]]
+    assert grid.rows == [["triples", "fail (<1e-300, <1e-300)", "pass (0.250, 0.500)"]]

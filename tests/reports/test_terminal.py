@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from genval.reports import terminal
 from genval.reports.columns import command_lines, grid
 from genval.results import wording
-from genval.results.run import Result
+from genval.results.result import Result
 from tests.reports.examples import failing_run, hostile_run
 
 

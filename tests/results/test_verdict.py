@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 from statsmodels.stats.multitest import multipletests
 
-from genval.results.run import Result
+from genval.results.result import Result
 from genval.results.verdict import decide, failures
-from genval.runner.holm import apply_holm
+from genval.runner.holm import holm
 
 
 def judged(*rows, alpha=0.001):
     results = [Result(family, family, "pass", p_value=p_value) for family, p_value in rows]
-    apply_holm(results, alpha)
-    return results
+    return holm(results, alpha)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -24,8 +23,7 @@ def test_holm_agrees_with_statsmodels(seed):
 
 def test_skipped_tests_cost_no_power():
     results = [Result("a", "bits", "pass", p_value=0.001), Result("b", "bits", "skip")]
-    apply_holm(results, 0.001)
-    assert [row.status for row in results] == ["fail", "skip"]
+    assert [row.status for row in holm(results, 0.001)] == ["fail", "skip"]
 
 
 @pytest.mark.parametrize(

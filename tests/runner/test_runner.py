@@ -91,4 +91,4 @@ def test_ctrl_c_gives_the_results_so_far(short_head, calls, mask, verdict):
 def test_a_source_that_ends_before_the_count_is_inconclusive():
     run = genval.validate(WORDS[:500], n=1000, bits=32, battery="classic")
     assert run.verdict == "inconclusive"
-    assert "500 of the 1,000" in run.summary
+    assert "500 values, of the 1,000" in run.summary

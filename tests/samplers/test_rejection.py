@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from genval import GenvalError, samplers
+from genval import samplers
 from genval.distributions import as_law
 from genval.samplers import rejection_base as trials
+from tests.support import refused
 
 SQUARE = [(-1, 1), (-1, 1)]
 N = 20_000
@@ -69,7 +70,7 @@ def test_a_generator_that_gets_stuck_outside_is_named(impatient):
         while True:
             yield 0.99
 
-    with pytest.raises(GenvalError, match="may be stuck in a short cycle"):
+    with refused("may be stuck in a short cycle"):
         samplers.region("disc").on(stuck()).draw(10)
 
 
@@ -136,7 +137,7 @@ def test_an_envelope_that_is_too_low_is_reported_with_a_point_that_shows_it(cli)
 
 def test_a_spike_that_the_survey_missed_is_reported_when_a_draw_meets_it():
     sampler = samplers.accept_reject(lambda x: 1 + (abs(x - 0.3001) < 1e-9), "uniform(0, 1)", k=1)
-    with pytest.raises(GenvalError, match=r"too low: at x = 0\.3001 "):
+    with refused(r"too low: at x = 0\.3001 "):
         sampler.from_uniforms([0.3001, 0.5])
 
 
@@ -174,5 +175,5 @@ def test_a_method_that_cannot_work_says_why(cli, impatient, spec, message):
     ],
 )
 def test_a_function_that_cannot_work_says_why(impatient, make, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         make().draw(1)

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from genval import GenvalError
 from genval.core.source import ReadOptions
 from genval.samplers.resolve import input_paths, open_source
+from tests.support import refused
 
 
 @pytest.fixture(autouse=True)
@@ -67,7 +67,7 @@ def test_the_seed_goes_to_a_sampler_s_generator():
     ],
 )
 def test_what_cannot_be_opened_is_explained(source, more, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         open_source(source, **more)
     assert not Path("made").exists()
 

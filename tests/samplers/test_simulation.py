@@ -9,6 +9,7 @@ from scipy import stats
 import genval
 from genval import samplers
 from genval.samplers import simulation
+from tests.support import refused
 
 
 def test_the_estimate_is_that_of_the_draws_however_they_are_cut(monkeypatch):
@@ -78,5 +79,5 @@ def test_it_is_validated_against_a_claimed_law(cli, law, code):
     ],
 )
 def test_misuse_is_explained(attempt, message):
-    with pytest.raises(genval.GenvalError, match=message):
+    with refused(message):
         attempt()

@@ -6,6 +6,7 @@ import pytest
 import genval
 from genval import samplers
 from genval.samplers.resolve import open_source
+from tests.support import refused
 
 EXAMPLES = {
     "uniform": "uniform(2, 5)",
@@ -82,10 +83,10 @@ def test_uniforms_with_few_decimals_are_a_grid_and_no_fault(tmp_path):
 
 
 def test_a_source_that_is_not_uniform_cannot_drive_a_sampler():
-    with pytest.raises(genval.GenvalError, match="does not give uniforms"):
+    with refused("does not give uniforms"):
         samplers.die().on("normal()").draw(10)
 
 
 def test_a_generator_that_ends_says_how_far_it_got():
-    with pytest.raises(genval.GenvalError, match="ran out after 2 draws"):
+    with refused("ran out after 2 draws"):
         samplers.normal().on([0.1, 0.2, 0.3]).draw(3)

@@ -9,6 +9,7 @@ from scipy import special
 
 import genval
 from genval.samplers import transform
+from tests.support import refused
 
 
 def check(function, dist, **more):
@@ -122,5 +123,5 @@ def test_a_function_may_claim_a_region(power, verdict):
     ],
 )
 def test_misuse_is_explained(arguments, message):
-    with pytest.raises(genval.GenvalError, match=message):
+    with refused(message):
         genval.validate(**arguments)

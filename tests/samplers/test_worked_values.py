@@ -11,6 +11,7 @@ from scipy import stats
 
 import genval
 from genval import samplers
+from tests.support import refused
 
 GREATEST = 1 - 2.0**-53
 TABLE = "discrete(values=[-2, 3, 4.2], probs=[0.25, 0.10, 0.65])"
@@ -171,5 +172,5 @@ def test_bad_parameters_are_refused_with_the_remedy(cli, spec, message):
 
 
 def test_a_pmf_that_does_not_sum_to_one_is_refused():
-    with pytest.raises(genval.GenvalError, match="sum to 2"):
+    with refused("sum to 2"):
         samplers.discrete(pmf=lambda k: 0.5**k)

@@ -1,7 +1,7 @@
 """One battery on several sources, in one matrix."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from genval.analyses.comparison import matrix
@@ -12,7 +12,7 @@ from genval.analyses.comparison.entries import (
     make_labels_distinct,
 )
 from genval.analyses.comparison.running import Plan, broken_run, name_of, run_all
-from genval.analyses.validation.wording import CAVEATS
+from genval.analyses.validation.subject import CAVEATS
 from genval.batteries.plan import Names, load_battery, split_names
 from genval.core import defaults
 from genval.core.atomic import StrPath
@@ -20,7 +20,8 @@ from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer, as_count, as_integer
-from genval.results.run import Run
+from genval.results.combine import run_of_runs, who_passes
+from genval.results.kinds import ComparisonRun
 
 MAX_RUNS = 10_000
 
@@ -50,7 +51,7 @@ def compare(
     jobs: Integer | None = None,
     scheduler: str | None = None,
     **reading: Any,
-) -> Run:
+) -> ComparisonRun:
     """Run one battery on several sources. A broken source becomes a row that says `error`.
 
     Args:
@@ -131,23 +132,25 @@ def _name_runs(entries: list[ComparedSource], alpha: float) -> None:
         entry.label = entry.label or entry.runs[0].title
     make_labels_distinct(entries)
     for entry in entries:
-        for run in entry.runs:
-            run.details.setdefault("alpha", alpha)
+        for at, run in enumerate(entry.runs):
             seed = run.source.get("seed") if len(entry.runs) > 1 else None
-            run.title = entry.label if seed is None else f"{entry.label}, seed {seed}"
+            title = entry.label if seed is None else f"{entry.label}, seed {seed}"
+            entry.runs[at] = replace(run, title=title, details={**run.details, "alpha": alpha})
 
 
-def _run(entries: list[ComparedSource], plan: Plan, stopped: str, command: str) -> Run:
+def _run(entries: list[ComparedSource], plan: Plan, stopped: str, command: str) -> ComparisonRun:
     alpha, seeds = plan.options["alpha"], plan.seeds
     runs = [run for entry in entries for run in entry.runs]
     sizes = sorted({run.source["samples"] for run in runs} - {0}) or [0]
     listed = list(seeds) if len(seeds) < 6 else [*seeds[:2], "...", seeds[-1]]
     labels = [entry.label for entry in entries]
     title = " vs ".join(labels)
-    return Run(
-        "compare",
+    return run_of_runs(
+        ComparisonRun,
+        runs,
         title if len(title) <= 60 else f"{len(entries)} sources" if entries[1:] else labels[0],
-        matrix.summary(entries),
+        who_passes([(entry.label, matrix.verdict_of(entry)) for entry in entries], "source"),
+        verdict=None,
         command=command,
         warnings=[*([f"{stopped}."] if stopped else []), *matrix.warnings(entries, len(seeds))],
         findings=matrix.findings(entries, alpha),
@@ -168,5 +171,4 @@ def _run(entries: list[ComparedSource], plan: Plan, stopped: str, command: str) 
             "ending": "interrupted" if stopped else "complete",
             "sources": [matrix.source_record(entry) for entry in entries],
         },
-        runs=runs,
     )

@@ -44,13 +44,15 @@ class ComparedSource:
 
     Attributes:
         label: What the user calls it; without one, it takes the name of its first run.
-        error: Why it could not even be described as a source.
+        error: Why it could not even be described as a source, and `problem` the same without the
+            place, where that is its label.
         exact: For an LCG, what is known of it without drawing from it.
     """
 
     source: Any
     label: str = ""
     error: str = ""
+    problem: str = ""
     runs: list[Run] = field(default_factory=list)
     exact: Exact | None = None
 
@@ -88,7 +90,10 @@ def lcg_entries(path: StrPath) -> Iterator[ComparedSource]:
             yield ComparedSource(_call(given), given.get("name", ""))
         except GenvalError as error:
             place = f"{path}, line {line}"
-            yield ComparedSource(None, given.get("name") or place, f"{place}: {error}")
+            name = given.get("name")
+            yield ComparedSource(
+                None, name or place, f"{place}: {error.message}", error.message * (not name)
+            )
 
 
 def make_labels_distinct(entries: list[ComparedSource]) -> None:

@@ -6,11 +6,13 @@ from typing import Any
 
 from genval.analyses.comparison.entries import ComparedSource, Exact
 from genval.core.spec import spell_integer
+from genval.core.text import count, listed
+from genval.results.combine import worst_first
 from genval.results.plots import EVIDENCE_GROUP, Layer, Plot, coordinates
 from genval.results.run import Run, Table
+from genval.results.verdict import worst
 from genval.results.wording import (
     by_family,
-    count,
     failed_share,
     family_status,
     least_likely,
@@ -21,16 +23,7 @@ from genval.results.wording import (
 # Beyond this many sources, figures and paragraphs cover the first ones, and tables all.
 MOST_SHOWN = 12
 
-_MOST_NAMED = 4
 _MOST_LINES = 6
-_WORST_FIRST = ("fail", "linear", "inconclusive", "error", "pass", "skip")
-_PHRASES = {
-    "pass": ("passes", "pass"),
-    "linear": ("obeys a linear rule but passes the rest", "obey a linear rule but pass the rest"),
-    "fail": ("fails", "fail"),
-    "inconclusive": ("is inconclusive", "are inconclusive"),
-    "error": ("could not be tested", "could not be tested"),
-}
 _MEANINGS = {
     "linear": "Linear: the output obeys a linear rule. `genval test` says what it implies.",
     "skip": "Skip: none of the family's tests could run.",
@@ -43,11 +36,11 @@ _QQ_PLOTS = {
 
 def source_record(entry: ComparedSource) -> dict[str, Any]:
     """An entry under the JSON key `sources`."""
-    families = {name: _worst(statuses) for name, statuses in _family_statuses(entry).items()}
+    families = {name: worst(statuses) for name, statuses in _family_statuses(entry).items()}
     ran = [row for run in entry.runs for row in run.results if row.status != "skip"]
     record = {
         "name": entry.label,
-        "verdict": _verdict(entry),
+        "verdict": verdict_of(entry),
         "families": families,
         "run_count": len(entry.runs),
         "failed_runs": sum(run.verdict == "fail" for run in entry.runs),
@@ -87,26 +80,12 @@ def tables(entries: list[ComparedSource]) -> Iterator[Table]:
         )
 
 
-def summary(entries: list[ComparedSource]) -> str:
-    """Who passes and who does not."""
-    sentences = []
-    for verdict, (singular, plural) in _PHRASES.items():
-        names = [entry.label for entry in entries if _verdict(entry) == verdict]
-        if len(names) == 1:
-            sentences.append(f"{names[0]} {singular}")
-        elif len(names) > _MOST_NAMED:
-            sentences.append(f"{len(names)} {plural}")
-        elif names:
-            sentences.append(f"{_listed(names)} {plural}")
-    return f"Of {count(len(entries), 'source')}, {'; '.join(sentences)}."
-
-
 def findings(entries: list[ComparedSource], alpha: float) -> list[str]:
     """Why each source that does not pass does not, and whether that holds from seed to seed."""
     paragraphs = []
     for first, *others in _faulty(entries):
         run = _telling_run(first)
-        names = _listed([entry.label for entry in (first, *others)])
+        names = listed([entry.label for entry in (first, *others)])
         score = "" if others else f" In all, {failed_share(run.results)}."
         paragraphs.append(f"{names}: {run.summary}{score}{_across_seeds(first, alpha)}")
     return paragraphs
@@ -116,16 +95,10 @@ def _faulty(entries: list[ComparedSource]) -> list[list[ComparedSource]]:
     """The sources that do not pass, together where the same is to be said of them."""
     alike: dict[tuple[str, str], list[ComparedSource]] = {}
     for entry in entries:
-        if _verdict(entry) in ("fail", "linear", "inconclusive"):
+        if verdict_of(entry) in ("fail", "linear", "inconclusive"):
             verdicts = _cell([outcome(run) for run in entry.runs])
             alike.setdefault((_telling_run(entry).summary, verdicts), []).append(entry)
     return list(alike.values())[:MOST_SHOWN]
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
 
 
 def warnings(entries: list[ComparedSource], seeds: int) -> list[str]:
@@ -140,7 +113,7 @@ def _warnings(entries: list[ComparedSource], seeds: int) -> Iterator[str]:
     for entry in entries:
         errors = [run.error for run in entry.runs if outcome(run) == "error"]
         if errors:
-            yield f"{entry.label} was not tested: {errors[0].removeprefix(f'{entry.label}: ')}."
+            yield f"{entry.label} was not tested: {entry.problem or errors[0]}."
         elif len(entry.runs) < seeds:
             yield f"{entry.label} has {count(len(entry.runs), 'run')}, not one for each seed."
         for warning in dict.fromkeys(text for run in entry.runs for text in run.warnings):
@@ -200,16 +173,13 @@ def _merits(lcgs: list[tuple[str, Exact]]) -> Plot:
     )
 
 
-def _verdict(entry: ComparedSource) -> str:
-    return _worst([outcome(run) for run in entry.runs])
+def verdict_of(entry: ComparedSource) -> str:
+    """The worst over its seeds."""
+    return worst([outcome(run) for run in entry.runs])
 
 
 def _telling_run(entry: ComparedSource) -> Run:
-    return min(entry.runs, key=lambda run: _WORST_FIRST.index(outcome(run)))
-
-
-def _worst(statuses: list[str]) -> str:
-    return min(statuses, key=_WORST_FIRST.index)
+    return worst_first(entry.runs)[0]
 
 
 def _family_statuses(entry: ComparedSource) -> dict[str, list[str]]:
@@ -223,10 +193,10 @@ def _family_statuses(entry: ComparedSource) -> dict[str, list[str]]:
 def _cell(statuses: list[str]) -> str:
     if not statuses:
         return "-"
-    worst = _worst(statuses)
-    if len(statuses) == 1 or worst in ("pass", "skip"):
-        return worst
-    return f"{worst} {statuses.count(worst)}/{len(statuses)}"
+    shown = worst(statuses)
+    if len(statuses) == 1 or shown in ("pass", "skip"):
+        return shown
+    return f"{shown} {statuses.count(shown)}/{len(statuses)}"
 
 
 def _exact_row(label: str, exact: Exact) -> list[str]:
@@ -241,7 +211,7 @@ def _exact_row(label: str, exact: Exact) -> list[str]:
 
 
 def _across_seeds(entry: ComparedSource, alpha: float) -> str:
-    verdict, runs = _verdict(entry), len(entry.runs)
+    verdict, runs = verdict_of(entry), len(entry.runs)
     if runs == 1 or verdict == "inconclusive":
         return ""
     alike = sum(run.verdict == verdict for run in entry.runs)

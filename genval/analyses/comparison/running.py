@@ -1,22 +1,19 @@
 """Running a comparison's sources: side by side on cores or a cluster, or one after another."""
 
 import os
-import queue
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from genval.analyses.comparison.entries import ComparedSource, Exact
 from genval.analyses.comparison.matrix import MOST_SHOWN
 from genval.analyses.validation import validate
-from genval.core import cluster, progress
+from genval.core import progress
 from genval.core.errors import GenvalError, describe_exception
 from genval.core.source import ReadOptions
 from genval.core.user_code import is_reference
+from genval.core.workers import open_pool
 from genval.generators.lcg import Lcg
+from genval.results.kinds import ValidationRun
 from genval.results.run import Run
 from genval.results.wording import outcome
 from genval.samplers import SAMPLERS
@@ -28,8 +25,7 @@ MOST_AT_ONCE = 4
 # A run's plots take about a megabyte of memory, so only those that may be shown are kept.
 SEEDS_WITH_PLOTS = 5
 
-Trial = tuple[Run, Exact | None]
-Submit = Callable[..., Callable[[], Trial]]
+Tested = tuple[Run, Exact | None]
 
 
 @dataclass(frozen=True)
@@ -47,14 +43,16 @@ def run_all(entries: list[ComparedSource], plan: Plan) -> str:
     named = [entry for entry in entries if _is_only_a_name(entry.source)]
     try:
         with progress.bar("Comparing", len(entries)) as advance:
-            with _workers(plan, len(named) * len(plan.seeds)) as submit:
+            width = max(1, min(plan.threads, len(named) * len(plan.seeds), MOST_AT_ONCE))
+            jobs = 1 if plan.scheduler else max(1, plan.threads // width)
+            with open_pool(width, plan.scheduler) as pool:
                 waiting = [
-                    (entry, submit(*_arguments(entry, plan, turn, place)))
+                    (entry, pool.submit(_trial, *_arguments(entry, plan, turn, place), jobs))
                     for place, entry in enumerate(named)
                     for turn in range(len(plan.seeds))
                 ]
-                for entry, wait in waiting:
-                    _record(entry, wait())
+                for entry, task in waiting:
+                    _record(entry, pool.result(task))
                     advance(sum(bool(other.runs) for other in entries))
             for place, entry in enumerate(entries):
                 if not entry.runs:
@@ -67,7 +65,7 @@ def run_all(entries: list[ComparedSource], plan: Plan) -> str:
     except GenvalError as error:
         if not any(entry.runs for entry in entries):
             raise
-        return f"The comparison stopped early, as {error}"
+        return f"The comparison stopped early, as {error.message}"
     return ""
 
 
@@ -82,20 +80,22 @@ def broken_run(source: Any, error: str) -> Run:
     """What stands in for the run of a source that could not be tested."""
     name = name_of(source)
     details = {"source": {"name": name, "samples": 0, "read_as": ""}, "error": error}
-    return Run("test", name, f"Not tested: {error}.", "inconclusive", details=details)
+    return ValidationRun.of(name, f"Not tested: {error}.", "inconclusive", details=details)
 
 
-def _trial(source: Any, options: dict[str, Any], first: bool, keep_plots: bool, jobs: int) -> Trial:
+def _trial(
+    source: Any, options: dict[str, Any], first: bool, keep_plots: bool, jobs: int
+) -> Tested:
     """One run, and with a source's first the exact results if it is an LCG."""
     try:
         run = validate(source, **options, jobs=jobs)
     except GenvalError as error:
-        return broken_run(source, str(error)), None
+        return broken_run(source, error.message), None
     except Exception as error:  # a plug-in's bug must not cost the other sources their results
         return broken_run(source, f"testing it raised {describe_exception(error)}"), None
     exact = _exact_results(source, options["seed"]) if first else None
     if not keep_plots:
-        run.plots, run.evidence = [], None
+        run = replace(run, plots=[], evidence=None)
         exact = exact and replace(exact, lattice=None)
     return run, exact
 
@@ -145,7 +145,7 @@ def _run_here(entry: ComparedSource, plan: Plan, place: int) -> None:
             return
 
 
-def _record(entry: ComparedSource, trial: Trial) -> None:
+def _record(entry: ComparedSource, trial: Tested) -> None:
     run, exact = trial
     entry.exact = entry.exact or exact
     # A source that ignores the seed gives the same data again, which is no further evidence.
@@ -181,49 +181,3 @@ def _is_sampler(source: Any) -> bool:
     if isinstance(source, str):
         return source.partition("(")[0].strip() in SAMPLERS
     return isinstance(source, Sampler)
-
-
-@contextmanager
-def _workers(plan: Plan, trials: int) -> Iterator[Submit]:
-    """Yield a function that starts a trial, and returns a function that waits for it."""
-    if plan.scheduler is None:
-        width = max(1, min(plan.threads, trials, MOST_AT_ONCE))
-        with _local_workers(width, max(1, plan.threads // width)) as submit:
-            yield submit
-        return
-    with cluster.connect(plan.scheduler) as client:
-
-        def submit_remotely(*arguments: Any) -> Callable[[], Trial]:
-            future = client.submit(_trial, *arguments, 1, pure=False)
-            return lambda: cluster.result_of(client, future)
-
-        yield submit_remotely
-
-
-@contextmanager
-def _local_workers(width: int, jobs: int) -> Iterator[Submit]:
-    """Daemon threads: an executor would make Ctrl-C wait for the runs under way."""
-    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    over = threading.Event()
-
-    def work() -> None:
-        while (task := tasks.get()) and not over.is_set():
-            future, arguments = task
-            try:
-                future.set_result(_trial(*arguments))
-            except BaseException as error:
-                future.set_exception(error)
-
-    def submit(*arguments: Any) -> Callable[[], Trial]:
-        future: Future[Trial] = Future()
-        tasks.put((future, (*arguments, jobs)))
-        return future.result
-
-    for _ in range(width):
-        threading.Thread(target=work, daemon=True).start()
-    try:
-        yield submit
-    finally:
-        over.set()
-        for _ in range(width):
-            tasks.put(None)

@@ -8,8 +8,12 @@ from genval.analyses.lcg.describe import examine
 from genval.analyses.lcg.subject import subject_of
 from genval.analyses.recurrence.request import checked_criteria, repeated_flags
 from genval.core.errors import GenvalError
-from genval.core.repeat import command_line, flag
+from genval.core.keywords import flag
+from genval.core.repeat import command_line
+from genval.core.text import joined
 from genval.generators.stepper import Stepper
+from genval.results.combine import run_of_runs
+from genval.results.kinds import LcgRun
 from genval.results.run import Run
 from genval.theory.factoring import FACTOR_SECONDS, FactorHints, Factorizer
 from genval.theory.lcg.spectral import DEFAULT_DIMS
@@ -40,7 +44,7 @@ def analyze_lcg(
     suggest: bool = True,
     test: bool = False,
     **battery: Any,
-) -> Run:
+) -> LcgRun:
     """The exact period, spectral test and verdict of X' = (a X + c) mod m from X0 = seed.
 
     Lists for a and m stand for the combined generator: the sum of X / m modulo 1.
@@ -64,10 +68,8 @@ def analyze_lcg(
     criteria = checked_criteria(dims, lag, min_merit, normalizer, stride, draws)
     battery = _battery_options(battery, test)
     factorizer = Factorizer(factors, factor_seconds)
-    run = replace(examine(subject.source, subject.name, criteria, factorizer, suggest), kind="lcg")
-    run.caveats[0] = f"{CAVEAT} `--test` runs the battery on the output."
-    if subject.note:
-        run.summary = f"{subject.note} {run.summary}"
+    summary, verdict, parts = examine(subject.source, subject.name, criteria, factorizer, suggest)
+    parts.caveats.insert(0, joined(CAVEAT, "`--test` runs the battery on the output." * (not test)))
     flags = {
         "arithmetic": None if arithmetic == "exact" else arithmetic,
         "test": test or None,
@@ -75,10 +77,10 @@ def analyze_lcg(
         **battery,
         "jobs": None,
     }
-    run.command = command_line(["genval", "lcg", *subject.words], flags)
-    if test:
-        _add_battery(run, subject.at_lag(criteria.lag), battery)
-    return run
+    command = command_line(["genval", "lcg", *subject.words], flags)
+    title, summary = subject.name or subject.source.name, joined(subject.note, summary)
+    exact = LcgRun.of(title, summary, verdict, command=command, **vars(parts))
+    return _with_battery(exact, subject.at_lag(criteria.lag), battery) if test else exact
 
 
 def _battery_options(options: dict[str, Any], test: bool) -> dict[str, Any]:
@@ -91,19 +93,21 @@ def _battery_options(options: dict[str, Any], test: bool) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def _add_battery(run: Run, source: Stepper, options: dict[str, Any]) -> None:
+def _with_battery(exact: LcgRun, source: Stepper, options: dict[str, Any]) -> LcgRun:
+    """One run that shows both. Its parts give their plots up to it."""
     from genval.analyses.validation import validate
 
     tested = validate(source, **options)
-    ranked = ("fail", "inconclusive", "linear", "pass")
-    run.verdict = min(run.verdict, tested.verdict, key=ranked.index)
-    run.summary += f" On the output: {tested.summary}"
-    run.results = tested.results
-    run.warnings += tested.warnings
-    run.findings += tested.findings
-    run.caveats = [CAVEAT, *tested.caveats]
-    run.tables += tested.tables
-    run.plots += tested.plots
-    run.evidence = run.evidence or tested.evidence
-    run.facts |= {key: text for key, text in tested.facts.items() if key not in run.facts}
-    run.details = {**tested.details, **run.details, "battery_verdict": tested.verdict}
+    parts: dict[str, Run] = {"the parameters": exact, "the output": tested}
+    lists = ("warnings", "findings", "diagnoses", "caveats", "results", "tables", "plots")
+    return run_of_runs(
+        LcgRun,
+        [replace(run, title=title, plots=[], evidence=None) for title, run in parts.items()],
+        exact.title,
+        f"{exact.summary} On the output: {tested.summary}",
+        command=exact.command,
+        evidence=exact.evidence or tested.evidence,
+        facts=exact.facts | {key: x for key, x in tested.facts.items() if key not in exact.facts},
+        details={**tested.details, **exact.details, "battery_verdict": tested.verdict},
+        **{name: getattr(exact, name) + getattr(tested, name) for name in lists},
+    )

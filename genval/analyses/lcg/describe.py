@@ -4,12 +4,13 @@ from dataclasses import asdict
 
 from genval.analyses.lcg import wording
 from genval.analyses.lcg.plots import lattice_plots, tie_plot
+from genval.analyses.recurrence.account import Sections
 from genval.analyses.recurrence.families import account_of, judge
 from genval.analyses.recurrence.report import add_better_call, add_better_lag, add_factoring, report
 from genval.core.errors import GenvalError
 from genval.generators.lcg import Congruential, DoubleLcg
 from genval.generators.stepper import Stepper
-from genval.results.run import Run
+from genval.results.verdict import Verdict
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.judgement import Criteria
@@ -21,13 +22,18 @@ MOST_LISTED = 256  # low bits, and periods by seed
 
 def examine(
     source: Stepper, name: str | None, criteria: Criteria, factorizer: Factorizer, suggest: bool
-) -> Run:
-    """The whole analysis of a generator. `name` is its name in the catalogue, if it has one."""
+) -> tuple[str, Verdict, Sections]:
+    """A generator's summary, verdict and evidence. `name` is its name in the catalogue, if any."""
     found = judge(source, criteria, factorizer)
     if criteria.min_merit is not None and not found.components:
         raise GenvalError(f"{name or source.name} has no lattice to test: leave out --min-merit")
     account = account_of(source, found)
-    run = report(source, account, name, suggest)
+    if lcg := account.lcg:
+        account.lattice = wording.lattice(lcg)
+        account.at_lag = f"a = {lcg.stream.a}, c = {lcg.stream.c}, "
+        if lcg.lcg.c and type(found) is Assessment and isinstance(source, Congruential):
+            account.conditions_title = "Hull-Dobell conditions"
+    summary, run = report(source, account, name, suggest)
     if account.lcg:
         _add_lattice(run, account.lcg)
         _add_seeds(run, account.lcg, source if found is account.lcg else None)
@@ -42,18 +48,14 @@ def examine(
         else:
             add_better_call(run, account, name or source.name)
     add_factoring(run, factorizer)
-    return run
+    return summary, found.verdict, run
 
 
-def _add_lattice(run: Run, found: Assessment) -> None:
-    lag, stream, period = found.criteria.lag, found.stream, found.stream_period
+def _add_lattice(run: Sections, found: Assessment) -> None:
+    stream, period = found.stream, found.stream_period
     correlation = serial_correlation(stream, period) if period else None
-    if lag > 1:
-        label = f"At lag {lag}"
-        run.facts[label] = f"a = {stream.a}, c = {stream.c}, {run.facts[label]}"
     if correlation is not None:
         run.facts["Serial correlation"] = wording.correlation(correlation)
-    run.tables[-1].note += f" {wording.lattice(found)}"
     run.plots += lattice_plots(found)
     if stream.span > 1 and not found.mu_passes:
         run.evidence = {2: "pairs", 3: "triples"}.get(found.least_mu.t, "merit")
@@ -67,7 +69,7 @@ def _add_lattice(run: Run, found: Assessment) -> None:
     }
 
 
-def _add_seeds(run: Run, found: Assessment, source: Stepper | None) -> None:
+def _add_seeds(run: Sections, found: Assessment, source: Stepper | None) -> None:
     """The JSON keys of every LCG, and the findings too if the `source` was given as a plain one."""
     lcg = found.lcg
     census, fixed = period_census(lcg, found.factorizer), fixed_points(lcg)
@@ -84,11 +86,10 @@ def _add_seeds(run: Run, found: Assessment, source: Stepper | None) -> None:
     run.facts["Seed"], run.details["seed"] = str(lcg.seed), lcg.seed
     if type(found) is not Assessment:
         return
-    if not run.arithmetic["fits_double"] and lcg.m <= 2**53:
+    if not run.details["arithmetic"]["fits_double"] and lcg.m <= 2**53:
         run.findings.append(wording.IN_DOUBLES)
     if lcg.c:
         run.facts["Potency"] = wording.potency(lcg.potency)
-        run.tables[-2].title = "Hull-Dobell conditions"
     if lcg.c and found.is_longest:
         place = 2 * (not found.streams.passes) if found.streams else len(run.findings)
         run.findings.insert(place, wording.INCREMENTS)
@@ -97,7 +98,7 @@ def _add_seeds(run: Run, found: Assessment, source: Stepper | None) -> None:
         run.findings.append(wording.low_bits(bits, source.shift))
 
 
-def _add_advice(run: Run, found: Assessment) -> None:
+def _add_advice(run: Sections, found: Assessment) -> None:
     from genval.theory.lcg.suggestion import passing_parameters
 
     better = passing_parameters(found)

@@ -1,6 +1,5 @@
 """`genval.analyze`."""
 
-from dataclasses import replace
 from typing import Any
 
 from genval.analyses.lcg.describe import examine
@@ -11,9 +10,14 @@ from genval.core.spec import Call, as_integer, looks_like_call, parse_call, quot
 from genval.generators.catalogue import canonical
 from genval.generators.lcg import Congruential
 from genval.generators.recurrences import build, is_named
-from genval.results.run import Run
+from genval.results.kinds import RecurrenceRun
 from genval.theory.factoring import FACTOR_SECONDS, FactorHints, Factorizer
 from genval.theory.lcg.spectral import DEFAULT_DIMS
+
+CAVEAT = (
+    "A pass says that the parameters are good for their size. The generator is still linear and "
+    "predictable, and unfit for cryptography. `genval test` runs the battery on its output."
+)
 
 
 def analyze(
@@ -29,7 +33,7 @@ def analyze(
     factors: FactorHints = None,
     factor_seconds: float | str = FACTOR_SECONDS,
     suggest: bool = True,
-) -> Run:
+) -> RecurrenceRun:
     """The exact period, spectral test and verdict of a recurrence, from its parameters alone.
 
     Args:
@@ -48,9 +52,11 @@ def analyze(
     if start is not None and source.seed != start:
         raise GenvalError("the call gives its own seed or state: leave out that, or --seed")
     name = canonical(parsed.name) if is_named(parsed.name) else None
-    run = examine(source, name, criteria, factorizer, suggest)
+    summary, verdict, parts = examine(source, name, criteria, factorizer, suggest)
+    parts.caveats.insert(0, CAVEAT)
     flags = {"seed": start, **repeated_flags(criteria, factorizer)}
-    return replace(run, command=command_line(["genval", "analyze", text], flags))
+    command = command_line(["genval", "analyze", text], flags)
+    return RecurrenceRun.of(name or source.name, summary, verdict, command=command, **vars(parts))
 
 
 def _as_text(source: Any) -> str:

@@ -1,58 +1,81 @@
 """The one report on a recurrence, whatever its family."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from itertools import chain, count, islice
 from typing import Any
 
 from genval.analyses.recurrence import streams, wording
-from genval.analyses.recurrence.account import Account
+from genval.analyses.recurrence.account import Account, Sections
 from genval.analyses.recurrence.families import account_of, judge
 from genval.analyses.recurrence.plots import merit_plot
 from genval.core.spec import parse_call, spell_integer
+from genval.core.text import sentence
 from genval.generators.recurrences import build
 from genval.generators.stepper import Stepper
-from genval.results.run import Run
+from genval.results.result import Finding
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.judgement import Criteria, Judgement
 
 LAGS_TRIED = 12
-CAVEAT = (
-    "A pass says that the parameters are good for their size. The generator is still linear and "
-    "predictable, and unfit for cryptography. `genval test` runs the battery on its output."
-)
 
 
-def report(source: Stepper, account: Account, name: str | None, suggest: bool) -> Run:
-    """The verdict and its evidence. `name` is the generator's in the catalogue, if it has one."""
+def report(
+    source: Stepper, account: Account, name: str | None, suggest: bool
+) -> tuple[str, Sections]:
+    """The verdict's reason and its evidence. `name` is the generator's in the catalogue."""
     found = account.found
     rules = wording.checks(account) | (streams.checks(found.streams) if found.streams else {})
     summary = wording.summary(
         account, rules, streams.summary(found.streams) if found.streams else ""
     )
-    run = Run("recurrence", name or source.name, summary, found.verdict, caveats=[CAVEAT])
-    run.facts = _facts(source, account)
-    run.tables = [wording.checks_table(rules)]
+    faults = [sentence(text) for holds, text in rules.values() if holds is False]
+    diagnoses = [
+        Finding(*fault, [], text) for fault, text in zip(_faults(found), faults, strict=True)
+    ]
+    facts, details = _facts(source, account), _details(source, account)
+    run = Sections(facts, details, list(account.findings), diagnoses, [wording.checks_table(rules)])
     if account.conditions:
-        run.tables.append(wording.conditions_table(account.conditions))
-    run.findings = list(account.findings)
+        run.tables.append(wording.conditions_table(account.conditions, account.conditions_title))
     small = (found.stream_period or wording.SMALL_PERIOD) < wording.SMALL_PERIOD
-    (run.warnings if small and run.verdict != "fail" else run.findings).append(
+    (run.warnings if small and found.verdict != "fail" else run.findings).append(
         wording.capacity(found)
     )
-    run.details = _details(source, account)
     if found.components:
-        run.tables.append(wording.spectral_table(found))
+        run.tables.append(wording.spectral_table(found, account.lattice))
         merits = {name or "this generator": [dimension.merit for dimension in found.dimensions]}
         run.plots = [merit_plot(merits, found.order + 1)]
         run.evidence = None if found.mu_passes and found.merit_passes else "merit"
     if found.streams:
         streams.add_streams(run, found.streams, suggest)
-    return run
+    return summary, run
 
 
-def add_better_call(run: Run, account: Account, same: str) -> None:
+def _faults(found: Judgement) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The kind and the figures of each rule that is broken, in the order of the checks."""
+    if found.is_longest is False:
+        yield "short-period", {"period": found.period.exact, "max_period": found.max_period}
+    if found.criteria.lag > 1 and found.lag_passes is False:
+        yield "short-period", {"period": found.stream_period, "max_period": found.period.exact}
+    if found.components:
+        for passes, worst in (
+            (found.mu_passes, found.least_mu),
+            (found.merit_passes, found.least_merit),
+        ):
+            planes = {"planes": found.planes(worst.vector), "vector": list(worst.vector)}
+            if not passes:
+                yield (
+                    "spectral",
+                    {"dimension": worst.t, "merit": worst.merit, "mu": worst.mu, **planes},
+                )
+    if (apart := found.streams) and (apart.room == 0 or (apart.draws and apart.overrun)):
+        yield "overlapping-streams", {"stride": apart.stride}
+    if apart and apart.room and apart.worst and apart.tied:
+        yield "tied-streams", {"stride": apart.stride, "merit": apart.worst.dimension.merit}
+
+
+def add_better_call(run: Sections, account: Account, same: str) -> None:
     """Suggest the first call nearby that passes. `same` is this one from the default seed."""
     found = account.found
     calls = chain([same] if found.is_longest is False else [], account.nearby)
@@ -75,7 +98,7 @@ def add_better_call(run: Run, account: Account, same: str) -> None:
     }
 
 
-def add_better_lag(run: Run, source: Stepper, found: Judgement) -> bool:
+def add_better_lag(run: Sections, source: Stepper, found: Judgement) -> bool:
     """If the lag alone is at fault, suggest another, and say so."""
 
     def passes(lag: int) -> bool:
@@ -95,7 +118,7 @@ def add_better_lag(run: Run, source: Stepper, found: Judgement) -> bool:
     return True
 
 
-def add_factoring(run: Run, factorizer: Factorizer) -> None:
+def add_factoring(run: Sections, factorizer: Factorizer) -> None:
     """What could not be factored or proved prime."""
     run.details["unfactored"] = [str(number) for number in factorizer.unsplit]
     if factorizer.unsplit:
@@ -144,7 +167,7 @@ def _facts(source: Stepper, account: Account) -> dict[str, str]:
     }
     if found.criteria.lag > 1:
         length = wording.in_full(found.stream_period) if found.stream_period else "not known"
-        facts[f"At lag {found.criteria.lag}"] = f"period {length}"
+        facts[f"At lag {found.criteria.lag}"] = f"{account.at_lag}period {length}"
     return {label: text for label, text in facts.items() if text}
 
 

@@ -3,10 +3,11 @@
 from typing import Any
 
 from genval.analyses.recurrence import wording
+from genval.analyses.recurrence.account import Sections
 from genval.analyses.recurrence.wording import amount
 from genval.core.spec import spell_integer
 from genval.results.plots import Layer, Plot, Role, coordinates
-from genval.results.run import Run, Table
+from genval.results.run import Table
 from genval.theory.lcg.streams import Group, Streams
 
 LONGEST_RELATION = 80  # characters: a longer one says nothing to a reader
@@ -39,7 +40,7 @@ def summary(streams: Streams) -> str:
     return f"{text}, and no tie between neighbours was found."
 
 
-def add_streams(run: Run, streams: Streams, suggest: bool) -> None:
+def add_streams(run: Sections, streams: Streams, suggest: bool) -> None:
     """Their facts, table, plot and JSON, and a better stride if one is called for."""
     better = streams.better() if suggest and (not streams.passes or streams.offset_tie) else None
     run.facts["Streams"] = f"{_count(streams)}, {amount(streams.stride)} steps apart"

@@ -4,6 +4,7 @@ import math
 
 from genval.analyses.recurrence.account import Account
 from genval.core.spec import spell_integer
+from genval.core.text import joined, sentence
 from genval.results.run import Table
 from genval.theory.lcg.arithmetic import Arithmetic
 from genval.theory.lcg.conditions import Condition
@@ -68,11 +69,6 @@ def vector(dimension: Dimension) -> str:
     return "(" + ", ".join(map(str, dimension.vector)) + ")"
 
 
-def sentence(clause: str) -> str:
-    """The clause with a capital and a full stop."""
-    return f"{clause[0].upper()}{clause[1:]}."
-
-
 def checks(account: Account) -> Checks:
     """The rules for the one stream, each with whether it holds and what was found."""
     found = account.found
@@ -123,17 +119,16 @@ def checks_table(rules: Checks) -> Table:
     return Table("Checks", ["check", "status", "found"], rows)
 
 
-def conditions_table(conditions: list[Condition]) -> Table:
+def conditions_table(conditions: list[Condition], title: str) -> Table:
     """Each condition for the longest period."""
-    title = "Conditions for the longest period"
     rows = [[row.condition, STATUS[row.holds], row.remedy] for row in conditions]
     if not any(row.remedy for row in conditions):
         return Table(title, ["condition", "status"], [row[:2] for row in rows])
     return Table(title, ["condition", "status", "remedy"], rows)
 
 
-def spectral_table(found: Judgement) -> Table:
-    """A row for each dimension."""
+def spectral_table(found: Judgement, lattice: str) -> Table:
+    """A row for each dimension. `lattice` says which was tested."""
     rows = [
         [
             str(dimension.t),
@@ -152,7 +147,7 @@ def spectral_table(found: Judgement) -> Table:
     lag = found.criteria.lag
     title = "Spectral test" + (f" at lag {spell_integer(lag)}" if lag > 1 else "")
     columns = ["t", "merit", "mu", "nu^2", "spacing", "planes", "vector"]
-    return Table(title, columns, rows, f"{note}.")
+    return Table(title, columns, rows, joined(f"{note}.", lattice))
 
 
 def capacity(found: Judgement) -> str:

@@ -17,8 +17,8 @@ from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
 from genval.core.source import Source
 from genval.core.spec import Integer, as_integer, looks_like_call, parse_call
-from genval.results.run import Run
-from genval.results.wording import count
+from genval.core.text import count
+from genval.results.kinds import AuditRun, TraceRun
 from genval.samplers.resimulation.compound import CompoundPoisson, compound_poisson
 from genval.samplers.resimulation.steps import rows_of
 from genval.samplers.resimulation.supply import Supply
@@ -51,7 +51,7 @@ def audit_resimulation(
     weights: Any = None,
     tree: Any = None,
     exhaustive: bool = False,
-) -> Run:
+) -> AuditRun:
     """Measure how far the draws from one uniform lie from independent draws, and test them.
 
     Args:
@@ -117,35 +117,30 @@ def audit_resimulation(
             own = open_implementation(implementation, claim, wish)
             if not (claim.tree and isinstance(own, Program)):
                 request = replace(request, depth=_row_length(own, request.depth))
+        flags = {
+            **_method_flags(probs, values, dist, request.depth, arithmetic, naive),
+            "weights": _as_text(weights),
+            "tree": tree,
+            "bits": bits,
+            "generator": generator,
+            "tolerance": tolerance,
+            "implementation": implementation,
+            "exhaustive": exhaustive or None,
+            "n": n,
+            "seed": None if isinstance(own, GivenRows) else source.seed,
+            "alpha": alpha,
+        }
+        command = repeat_command("resim", "audit_resimulation", [], flags)
+        request = replace(request, levels=width and levels, command=command)
         if isinstance(own, Program):
-            run = audit_code(own, request, supply, exhaustive)
-        elif own:
-            run = audit_rows(own, machine, claim.tree, request)
-        elif compound:
-            run = audit_compound(compound, machine, request, supply)
-        else:
-            run = audit_model(machine, claim.tree, request, supply)
+            return audit_code(own, request, supply, exhaustive)
+        if own:
+            return audit_rows(own, machine, claim.tree, request)
+        if compound:
+            return audit_compound(compound, machine, request, supply)
+        return audit_model(machine, claim.tree, request, supply)
     finally:
         source.close()
-
-    if bits is not None and run.levels < levels:
-        held = run.levels.bit_length() - 1
-        run.warnings.append(f"A {run.arithmetic} holds {held} bits, so the uniform is cut to that.")
-    flags = {
-        **_method_flags(probs, values, dist, request.depth, arithmetic, naive),
-        "weights": _as_text(weights),
-        "tree": tree,
-        "bits": bits,
-        "generator": generator,
-        "tolerance": tolerance,
-        "implementation": implementation,
-        "exhaustive": exhaustive or None,
-        "n": n,
-        "seed": None if isinstance(own, GivenRows) else source.seed,
-        "alpha": alpha,
-    }
-    run.command = repeat_command("resim", "audit_resimulation", [], flags)
-    return run
 
 
 def trace_resimulation(
@@ -159,7 +154,7 @@ def trace_resimulation(
     arithmetic: str = "float64",
     naive: bool = False,
     weights: Any = None,
-) -> Run:
+) -> TraceRun:
     """Each step on the given uniforms: U, its interval, the outcome and the next U.
 
     Args:
@@ -175,24 +170,21 @@ def trace_resimulation(
         raise GenvalError("a trace needs uniforms: give them, as in --uniforms 0.43,0.29")
     given = source.read(source.length)
     asked = None if depth is None else _within(depth, "--depth", MAX_DEPTH)
-    if sampler := _as_compound(dist):
-        if table or naive or arithmetic != "float64" or probs is not None or values is not None:
-            raise GenvalError("a compound Poisson trace takes only --uniforms and --depth")
-        run = trace_compound(sampler, given, asked or 1)
-    elif table and naive:
-        raise GenvalError("a table rescales nothing, so --naive has no part in it: drop one")
-    else:
-        steps = as_claim(probs, values, dist, weights).steps
-        machine = Machine(steps, arithmetic=arithmetic, naive=naive)
-        run = trace_method(machine, given, asked, table)
     flags = {
         **_method_flags(probs, values, dist, asked, arithmetic, naive),
         "weights": _as_text(weights),
         "uniforms": ",".join(map(repr, given.tolist())),
         "table": table or None,
     }
-    run.command = repeat_command("resim", "trace_resimulation", [], flags)
-    return run
+    if sampler := _as_compound(dist):
+        if table or naive or arithmetic != "float64" or probs is not None or values is not None:
+            raise GenvalError("a compound Poisson trace takes only --uniforms and --depth")
+        return trace_compound(sampler, given, asked or 1, flags)
+    if table and naive:
+        raise GenvalError("a table rescales nothing, so --naive has no part in it: drop one")
+    steps = as_claim(probs, values, dist, weights).steps
+    machine = Machine(steps, arithmetic=arithmetic, naive=naive)
+    return trace_method(machine, given, asked, table, flags)
 
 
 def _open_generator(generator: Any, seed: Integer | None, apart: bool) -> Source:

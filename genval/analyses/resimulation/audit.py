@@ -14,12 +14,14 @@ ESTIMATE_MARGIN = 10
 
 @dataclass(frozen=True)
 class AuditRequest:
-    """The user's choices, checked. None where they made none."""
+    """The user's choices, checked. None where they made none. `levels` is from `--bits`."""
 
     tolerance: float
     alpha: float
     depth: int | None
     count: int | None
+    levels: int | None = None
+    command: str = ""
 
 
 @dataclass(frozen=True)

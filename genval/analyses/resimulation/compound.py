@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import special
 
-from genval.analyses.resimulation import wording
+from genval.analyses.resimulation import tables, wording
 from genval.analyses.resimulation.audit import Audit, AuditRequest, safe_among
-from genval.analyses.resimulation.report import tested_run
+from genval.analyses.resimulation.report import audit_run, examine
 from genval.analyses.resimulation.rows import OutcomeCells, fresh_uniforms
 from genval.analyses.resimulation.sample import (
     DRAWS,
@@ -21,8 +21,11 @@ from genval.batteries.resimulation.rows import Rows
 from genval.core import defaults
 from genval.core.arrays import Counts, Numbers
 from genval.core.errors import GenvalError
-from genval.results.run import Result, Run
+from genval.core.text import count
+from genval.results.kinds import AuditRun
+from genval.results.result import Result
 from genval.results.verdict import failures
+from genval.runner.battery import Examination
 from genval.samplers.resimulation.compound import GUARD, CompoundPoisson
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.compound import period_bounds
@@ -32,11 +35,17 @@ from genval.theory.resimulation.surprise import leftover_bits
 
 MOST_TESTED = 16  # losses of a period
 RARE = 1e-4
+CAVEATS = (
+    "The distances are proven bounds, for a period's number of losses and their sizes. They take "
+    "exp and log to be right to within a few units in the last place.",
+    "In the tests, draw 1 is the number of losses, and the later draws are their sizes. A period "
+    "with fewer losses is filled out from fresh uniforms.",
+)
 
 
 def audit_compound(
     sampler: CompoundPoisson, machine: Machine, request: AuditRequest, supply: Supply
-) -> Run:
+) -> AuditRun:
     """`machine` draws the sizes. Depth counts the losses that one censored wait chooses."""
     mean, most = sampler.rate * sampler.horizon, sampler.most_losses
     bounds = period_bounds(machine, mean, most, max(request.depth or 0, min(most, MAX_DEPTH)))
@@ -55,33 +64,34 @@ def audit_compound(
     row = depths[-1] if everything and not request.depth else audit.judged
 
     tested = min(audit.judged.depth, usual, MOST_TESTED)
-    count = checked_count(request.count, round(mean) + tested) or max(
+    periods = checked_count(request.count, round(mean) + tested) or max(
         min(ROWS, DRAWS // (round(mean) + tested)), 2 * defaults.LEAST_COUNT
     )
     bound = depths[tested - 1].upper_bound
-    count = max(1, min(count, int(STRAY_ROWS / bound))) if audit.within else count
+    periods = max(1, min(periods, int(STRAY_ROWS / bound))) if audit.within else periods
     rows = replace(
-        _periods(machine, mean, most, tested, count, supply), distance=min(bound, 1 / count)
+        _periods(machine, mean, most, tested, periods, supply), distance=min(bound, 1 / periods)
     )
     sample = as_sample(rows, rows, supply.generator.name, supply.generator, None)
     note = f"A period is at most {wording.ceiling(row)} from an ideal one."
     proven = Result("distance", "independence", "pass" if audit.within else "fail", row.upper_bound)
-    run = tested_run(sampler.name, audit, sample, [replace(proven, note=note)], request)
-    run.details["depth"] = request.depth
-    run.summary = _summary(audit, row, run, sample.subject)
-    run.findings = _findings(audit, mean)
-    run.caveats = [
-        "The distances are proven bounds, for a period's number of losses and their sizes. They "
-        "take exp and log to be right to within a few units in the last place.",
-        "In the tests, draw 1 is the number of losses, and the later draws are their sizes. A "
-        "period with fewer losses is filled out from fresh uniforms.",
-    ]
-    run.facts = wording.facts(audit, sample, request.alpha)
-    run.facts |= {"Law": sampler.name, "Safe depth": "any" if everything else f"{safe:,}"}
-    del run.facts["Left in U'"]
-    table = run.tables[0]
-    table.columns, table.rows = ["Losses", *table.columns[3:]], [[r[0], *r[3:]] for r in table.rows]
-    return run
+    found = examine(sample, [replace(proven, note=note)], request.alpha)
+    facts = wording.facts(audit, sample, request.alpha)
+    facts |= {"Law": sampler.name, "Safe depth": "any" if everything else f"{safe:,}"}
+    del facts["Left in U'"]
+    whole = tables.by_depth(audit)
+    bounds_only = [[cells[0], *cells[3:]] for cells in whole.rows]
+    table = replace(whole, columns=["Losses", *whole.columns[3:]], rows=bounds_only)
+    return audit_run(
+        sampler.name,
+        _summary(audit, row, found, sample.subject),
+        *(audit, sample, found, request),
+        details={"depth": request.depth},
+        findings=_findings(audit, mean),
+        caveats=list(CAVEATS),
+        tables=[table, tables.by_simulation(audit)],
+        facts=facts,
+    )
 
 
 def _periods(
@@ -120,20 +130,20 @@ def _waits(
     )
 
 
-def _summary(audit: Audit, row: Depth, run: Run, generator: str) -> str:
+def _summary(audit: Audit, row: Depth, tested: Examination, generator: str) -> str:
     uniform = f"a uniform of {wording.resolution(audit.machine.levels)}"
-    many = "all of a period's losses" if audit.unlimited else _losses(audit.safe_depth)
+    many = "all of a period's losses" if audit.unlimited else count(audit.safe_depth, "loss")
     gives = f"What the censored wait leaves of {uniform} safely chooses {many}"
     if not audit.safe_depth:
         gives = f"With {uniform}, not even one loss is shown to be safe"
     gives += f", at a tolerance of {audit.tolerance:g}."
     if not audit.within:
-        return f"Depth {row.depth:,} is not shown to be safe. {run.results[0].note} {gives}"
-    if rejected := failures(run.results):
+        return f"Depth {row.depth:,} is not shown to be safe. {tested.results[0].note} {gives}"
+    if rejected := failures(tested.results):
         return f"The periods from {generator} fail. {rejected[0].note} With a perfect one: {gives}"
-    if run.verdict == "inconclusive":
+    if tested.verdict == "inconclusive":
         return f"There were too few periods from {generator} to test. In theory: {gives}"
-    return f"{gives} {run.results[0].note} No test found a fault on {generator}."
+    return f"{gives} {tested.results[0].note} No test found a fault on {generator}."
 
 
 def _findings(audit: Audit, mean: float) -> list[str]:
@@ -153,7 +163,3 @@ def _findings(audit: Audit, mean: float) -> list[str]:
         f"move the next draw's probabilities by {GUARD:g}."
     )
     return [text, guard]
-
-
-def _losses(number: int) -> str:
-    return f"{number:,} loss{'es' * (number != 1)}"

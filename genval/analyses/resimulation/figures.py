@@ -7,7 +7,7 @@ import numpy as np
 from genval.analyses.resimulation.audit import Audit
 from genval.batteries.resimulation.rows import Rows
 from genval.core.arrays import Floats
-from genval.results.bands import qq_band
+from genval.results.bands import qq_band, qq_plot
 from genval.results.plots import Layer, Mark, Plot, Role, coordinates
 from genval.theory.resimulation.distances import Depth
 
@@ -119,12 +119,6 @@ def leftover_plots(rows: Rows, safe_depth: int) -> list[Plot]:
         if len(left) < 10:
             continue
         band = qq_band(len(left), points=QQ_POINTS)
-        x, seen = coordinates(band.expected, 4), left[band.ranks]
-        lower, upper = coordinates(band.lower, 4), coordinates(band.upper, 4)
-        layers = [
-            Layer("band", x, lower, upper, label=band.label, role="expected"),
-            Layer("points", x, coordinates(seen, 4), label="U'"),
-        ]
         distinct = len(np.unique(left))
         caption = f"U' is what draw {depth:,} leaves for the next. It should lie along the band."
         if distinct == 1:
@@ -133,5 +127,6 @@ def leftover_plots(rows: Rows, safe_depth: int) -> list[Plot]:
             caption += f" Here it takes only {distinct} values, as its bits are nearly spent."
         name, title = f"leftover-qq-{depth}", f"U' after draw {depth:,}"
         axes = ("uniform quantile", "quantile of U'")
-        plots.append(Plot(name, title, caption, *axes, layers, square=True, group="leftover"))
+        shown = band.expected, left[band.ranks], (band.lower, band.upper), (), axes, 4
+        plots.append(qq_plot(name, title, caption, *shown, square=True, group="leftover"))
     return plots

@@ -11,7 +11,7 @@ from genval.analyses.resimulation.wording import (
     outcome_noun,
     values_left,
 )
-from genval.results.wording import count
+from genval.core.text import count
 from genval.samplers.resimulation.sampler import spelled_laws
 
 NOTABLE_ERROR = 1e-3
@@ -50,7 +50,7 @@ def _single_outcomes(audit: Audit) -> list[str]:
     if never := len(errors.unreachable):
         names = [str(outcome(audit, index)) for index in errors.unreachable[:NAMED_OUTCOMES]]
         more = ", ..." * (never > NAMED_OUTCOMES)
-        many = count(never, noun).replace("leafs", "leaves")
+        many = count(never, noun)
         found.append(
             f"{many} can never occur ({', '.join(names)}{more}), with a probability of "
             f"{figure(errors.lost)} in all."

@@ -7,12 +7,11 @@ import numpy as np
 from genval.analyses.resimulation import findings, wording
 from genval.analyses.resimulation.audit import Audit, AuditRequest, safe_among
 from genval.analyses.resimulation.code.opening import GivenRows
-from genval.analyses.resimulation.report import tested_run
+from genval.analyses.resimulation.report import audit_run, examine
 from genval.analyses.resimulation.rows import from_values
 from genval.analyses.resimulation.sample import (
     MAX_POSITIONS,
     ROWS,
-    AuditSample,
     as_sample,
     checked_count,
     first_uniforms,
@@ -20,7 +19,7 @@ from genval.analyses.resimulation.sample import (
     testable,
 )
 from genval.core.arrays import Numbers
-from genval.results.run import Run
+from genval.results.kinds import AuditRun
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.distances import Depth, measure
 from genval.theory.resimulation.machine import Machine
@@ -30,7 +29,9 @@ from genval.theory.resimulation.tree import Tree, TreeMachine
 BY_THE_MODEL = ", by genval's own method"
 
 
-def audit_model(machine: Machine, tree: Tree | None, request: AuditRequest, supply: Supply) -> Run:
+def audit_model(
+    machine: Machine, tree: Tree | None, request: AuditRequest, supply: Supply
+) -> AuditRun:
     """The standard method, with tests of its draws on this generator."""
     if tree:
         descent = TreeMachine(tree, machine.levels, machine.arithmetic)
@@ -44,16 +45,20 @@ def audit_model(machine: Machine, tree: Tree | None, request: AuditRequest, supp
     else:
         audit = _chain_audit(machine, request).checked_for_continuous()
         sample = take_sample(audit, supply, request.count)
-    run = tested_run(
-        wording.claim_name(machine, tree), audit, sample, wording.proven(audit), request
+    found = examine(sample, wording.proven(audit), request.alpha)
+    return audit_run(
+        wording.claim_name(machine, tree),
+        wording.summary(audit, sample, found),
+        *(audit, sample, found, request),
+        findings=findings.of_model(audit),
+        caveats=wording.caveats(audit, sample),
+        facts=wording.facts(audit, sample, request.alpha),
     )
-    run.summary = wording.summary(audit, sample, run)
-    run.findings, run.caveats = findings.of_model(audit), wording.caveats(audit, sample)
-    run.facts = wording.facts(audit, sample, request.alpha)
-    return run
 
 
-def audit_rows(given: GivenRows, machine: Machine, tree: Tree | None, request: AuditRequest) -> Run:
+def audit_rows(
+    given: GivenRows, machine: Machine, tree: Tree | None, request: AuditRequest
+) -> AuditRun:
     """Tests of rows that are already made. The standard method's figures stand beside them."""
     assert request.depth is not None
     depth = min(request.depth, MAX_POSITIONS)
@@ -70,9 +75,24 @@ def audit_rows(given: GivenRows, machine: Machine, tree: Tree | None, request: A
     proven = wording.too_long_for_any_code(
         machine, machine.levels, request.depth, request.tolerance
     )
-    run = tested_run(wording.claim_name(machine, tree), audit, sample, proven, request)
-    _as_comparison(run, audit, sample)
-    return run
+    found, facts = (
+        examine(sample, proven, request.alpha),
+        wording.facts(audit, sample, request.alpha),
+    )
+    compared = (
+        f"For comparison, genval's own method is safe to depth {audit.safe_depth:,} on a uniform "
+        f"of {wording.resolution(machine.levels)}. The distances and bits in the tables and plots "
+        "are that method's. To measure the code itself, pass it as `--implementation FILE.py:NAME`."
+    )
+    return audit_run(
+        wording.claim_name(machine, tree),
+        wording.tests_alone(sample, found, "rows that are already made do not show the code"),
+        *(audit, sample, found, request, BY_THE_MODEL),
+        findings=[compared],
+        caveats=[wording.tests_caveat(sample)],
+        facts={key: text for key, text in facts.items() if key not in wording.FIGURES}
+        | {"Measured": "nothing but the tests; the distances are of genval's own method"},
+    )
 
 
 def tree_audit(
@@ -95,24 +115,3 @@ def _chain_audit(machine: Machine, request: AuditRequest) -> Audit:
     errors = outcome_errors(step, counts, machine.levels)
     depths, safe = measure(machine, request.tolerance, request.depth)
     return Audit(machine, request.tolerance, depths, safe, request.depth, errors)
-
-
-def _as_comparison(run: Run, audit: Audit, sample: AuditSample) -> None:
-    reason = "rows that are already made do not show the code"
-    run.summary = wording.tests_alone(sample, run, reason)
-    uniform = f"a uniform of {wording.resolution(audit.machine.levels)}"
-    run.findings = [
-        f"For comparison, genval's own method is safe to depth {audit.safe_depth:,} "
-        f"on {uniform}. The distances and bits in the tables and plots are that method's. To "
-        "measure the code itself, pass it as `--implementation FILE.py:NAME`."
-    ]
-    for table in run.tables:
-        table.title += BY_THE_MODEL
-    for plot in run.plots:
-        plot.title += BY_THE_MODEL * (plot.name in ("distance", "leftover-bits"))
-    run.evidence = None if run.evidence == "distance" else run.evidence
-    run.caveats = [wording.tests_caveat(sample)]
-    facts = wording.facts(audit, sample, run.alpha)
-    run.facts = {key: text for key, text in facts.items() if key not in wording.FIGURES} | {
-        "Measured": "nothing but the tests; the distances are of genval's own method"
-    }

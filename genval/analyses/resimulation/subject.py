@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from genval.batteries.base import VALIDITY
-from genval.batteries.plan import audit_battery
 from genval.batteries.resimulation.rows import Rows
-from genval.results.run import Result
-from genval.runner.battery import Examination, Settings, run_battery
+from genval.results.result import Result
 from genval.runner.subject import Subject
 
 
@@ -29,7 +27,3 @@ class AuditRows(Subject):
 
     def is_short(self, ran_out: bool) -> bool:
         return self.short and not self.rows.certain
-
-    def examine(self, alpha: float) -> Examination:
-        """Run the audit's tests."""
-        return run_battery(self, Settings(audit_battery(), alpha))

@@ -1,5 +1,6 @@
 """Resimulation step by step, on uniforms that the user gives."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,8 +9,10 @@ import numpy as np
 from genval.analyses.resimulation.wording import law_name
 from genval.core.arrays import Floats
 from genval.core.errors import GenvalError
-from genval.results.run import Run, Table
-from genval.results.wording import count
+from genval.core.repeat import repeat_command
+from genval.core.text import count
+from genval.results.kinds import TraceRun
+from genval.results.run import Table
 from genval.samplers.resimulation import compound
 from genval.theory.resimulation.distances import TOLERANCE, measure, safe_depth
 from genval.theory.resimulation.machine import Machine
@@ -17,6 +20,12 @@ from genval.theory.resimulation.partition import joint_table
 
 DEFAULT_DEPTH = 10
 MAX_STEPS = 10**5
+_EVENTS = {
+    "": "{1}",
+    "wait": "wait {0:.4g}",
+    "censored": "wait {0:.4g}: too late",
+    "loss": "loss of {1}",
+}
 
 
 @dataclass
@@ -35,7 +44,9 @@ class Step:
     next_uniform: float | None
 
 
-def trace_method(machine: Machine, uniforms: Floats, depth: int | None, table: bool) -> Run:
+def trace_method(
+    machine: Machine, uniforms: Floats, depth: int | None, table: bool, flags: dict[str, Any]
+) -> TraceRun:
     """Rows of `depth` draws, each begun on a fresh uniform, for as long as the uniforms last."""
     open_ended = depth is None and bool(machine.spends.any())
     if depth is None:
@@ -60,20 +71,25 @@ def trace_method(machine: Machine, uniforms: Floats, depth: int | None, table: b
                 f"the trace passes the limit of {MAX_STEPS:,} steps: give fewer uniforms"
             )
     steps = [step for row in rows for step in row]
-    run = _run(law_name(machine), steps, [step.outcome for step in steps], "draw", len(uniforms))
-    run.facts["Method"] = "one table of joint outcomes" if table else "recursive"
-    run.facts["Arithmetic"] = machine.arithmetic
     deepest = int(np.bincount([step.source for step in steps]).max())
     safe = safe_depth(machine, TOLERANCE, deepest)
+    warnings = []
     if deepest > safe and deepest > (safe := measure(machine, TOLERANCE, 1)[1]):
-        run.warnings.append(
+        warnings.append(
             f"One uniform gives {count(deepest, 'draw')} here, but is safe for only {safe:,}: "
             "the later draws are not shown to be independent."
         )
-    return run
+    method = "one table of joint outcomes" if table else "recursive"
+    facts = {"Method": method, "Arithmetic": machine.arithmetic}
+    draws = [step.outcome for step in steps]
+    return _run(
+        law_name(machine), steps, draws, len(uniforms), flags, warnings=warnings, facts=facts
+    )
 
 
-def trace_compound(sampler: compound.CompoundPoisson, uniforms: Floats, periods: int) -> Run:
+def trace_compound(
+    sampler: compound.CompoundPoisson, uniforms: Floats, periods: int, flags: dict[str, Any]
+) -> TraceRun:
     """The waits and losses of up to `periods` whole periods."""
     totals, log = sampler.trace(uniforms, periods)
     if not len(totals):
@@ -85,18 +101,12 @@ def trace_compound(sampler: compound.CompoundPoisson, uniforms: Floats, periods:
         left = None if kind == compound.WAIT else following
         steps.append(Step(number, int(source), uniform, low, high, value, left))
         events.append(kinds[int(kind)])
-    run = _run(sampler.name, steps, totals.tolist(), "total", len(uniforms))
-    wording = {"wait": "wait {}", "censored": "wait {}: too late", "loss": "loss of {}"}
-    for event, step, cells in zip(events, run.steps, run.tables[0].rows, strict=True):
-        step["event"] = event
-        shown = cells[4] if event == "loss" else f"{step['outcome']:.4g}"
-        cells[4] = wording[event].format(shown)
-    run.findings.append(
+    explained = (
         "A wait that ends in time uses its uniform up. Of one that ends too late, all that counts "
         "is that U lay in the interval shown, so U is rescaled and goes on to choose the losses."
     )
-    run.details["total"] = totals[0].item()
-    return run
+    draws = totals.tolist()
+    return _run(sampler.name, steps, draws, len(uniforms), flags, events, findings=[explained])
 
 
 def _recursive(machine: Machine, held: Floats, first: int, depth: int, before: int) -> list[Step]:
@@ -119,7 +129,18 @@ def _by_table(machine: Machine, held: Floats, first: int, depth: int, before: in
     return [Step(n, *cells, outcome, None) for n, outcome in enumerate(outcomes, before + 1)]
 
 
-def _run(name: str, steps: list[Step], draws: list[Any], noun: str, given: int) -> Run:
+def _run(
+    name: str,
+    steps: list[Step],
+    draws: list[Any],
+    given: int,
+    flags: dict[str, Any],
+    events: Sequence[str] = (),
+    **fields: Any,
+) -> TraceRun:
+    """The steps of a compound Poisson sampler are `events`, and its draws are totals."""
+    noun = "total" if events else "draw"
+    kinds = [{"event": event} for event in events] or [{}] * len(steps)
     used = steps[-1].source
     rows = [
         [
@@ -127,7 +148,7 @@ def _run(name: str, steps: list[Step], draws: list[Any], noun: str, given: int) 
             f"no. {step.source}" if not index or step.source != steps[index - 1].source else "",
             _figure(step.uniform),
             f"[{_figure(step.low)}, {_figure(step.high)})",
-            _figure(step.outcome),
+            _EVENTS[events[index] if events else ""].format(step.outcome, _figure(step.outcome)),
             "used up" if step.next_uniform is None else _figure(step.next_uniform),
         ]
         for index, step in enumerate(steps)
@@ -135,17 +156,19 @@ def _run(name: str, steps: list[Step], draws: list[Any], noun: str, given: int) 
     columns = ["Step", "Fresh uniform", "U", "Interval", "Outcome", "Next U"]
     shown = ", ".join(map(_figure, draws[:20])) + (", ..." if len(draws) > 20 else ".")
     spare = f" {count(given - used, 'uniform')} went unused." if given > used else ""
-    return Run(
-        "trace",
+    return TraceRun.of(
         f"Trace of {name}",
         f"{count(used, 'uniform')} gave {count(len(draws), noun)}: {shown}{spare}",
+        command=repeat_command("resim", "trace_resimulation", [], flags),
         tables=[Table("Steps", columns, rows)],
         details={
             "draws": draws,
             "uniforms": [step.uniform for step in steps],
             "uniforms_used": used,
-            "steps": [asdict(step) for step in steps],
+            "steps": [asdict(step) | kind for step, kind in zip(steps, kinds, strict=True)],
+            **({"total": draws[0]} if events else {}),
         },
+        **fields,
     )
 
 

@@ -6,9 +6,10 @@ from typing import Any
 from genval.analyses.resimulation.audit import Audit
 from genval.analyses.resimulation.sample import AuditSample
 from genval.core.spec import spell_integer
-from genval.results.run import Result, Run
+from genval.core.text import count, sentence
+from genval.results.result import Result
 from genval.results.verdict import failures
-from genval.results.wording import count
+from genval.runner.battery import Examination
 from genval.theory.resimulation.distances import MAX_DEPTH, Depth
 from genval.theory.resimulation.machine import Machine
 from genval.theory.resimulation.surprise import least_distance
@@ -32,7 +33,7 @@ def claim_name(machine: Machine, tree: Tree | None) -> str:
     """The same, or the size of the tree."""
     if tree is None:
         return law_name(machine)
-    leaves = count(len(tree.weights), "leaf").replace("leafs", "leaves")
+    leaves = count(len(tree.weights), "leaf")
     return f"a tree of {leaves} on {count(tree.height, 'level')}"
 
 
@@ -88,12 +89,12 @@ def too_long_for_any_code(
     return [Result("distance", "independence", "fail", least, note=note)]
 
 
-def summary(audit: Audit, sample: AuditSample, run: Run) -> str:
+def summary(audit: Audit, sample: AuditSample, tested: Examination) -> str:
     """The verdict's reason, for genval's own method."""
     gives = f"{_what_it_gives(audit)}, at a tolerance of {audit.tolerance:g}"
-    rejected = [row for row in failures(run.results) if row.p_value is not None]
+    rejected = [row for row in failures(tested.results) if row.p_value is not None]
     if audit.starved and audit.within:
-        return f"The continuous draw is too coarse. {run.results[1].note}"
+        return f"The continuous draw is too coarse. {tested.results[1].note}"
     if not audit.within and audit.asked:
         seen = f" {rejected[0].note}" if rejected else ""
         return f"{over_tolerance(audit)}{seen} {sentence(gives)}{remarks(audit)}"
@@ -102,10 +103,10 @@ def summary(audit: Audit, sample: AuditSample, run: Run) -> str:
             f"The draws from {sample.subject} fail. {rejected[0].note} "
             f"With a perfect generator and the standard method, {gives}."
         )
-    if run.verdict == "inconclusive":
+    if tested.verdict == "inconclusive":
         return f"There were too few draws from {sample.subject} to test. In theory, {gives}."
-    tested = any(row.status == "pass" and row.p_value is not None for row in run.results)
-    clean = f" No test found a fault on {sample.subject}." if tested and audit.safe_depth else ""
+    ran = any(row.status == "pass" and row.p_value is not None for row in tested.results)
+    clean = f" No test found a fault on {sample.subject}." if ran and audit.safe_depth else ""
     judged = f"Depth {audit.judged.depth:,} is safe. " if audit.asked and not audit.tree else ""
     return judged + sentence(gives) + remarks(audit) + clean
 
@@ -129,7 +130,7 @@ def remarks(audit: Audit) -> str:
     # A law with an endless tail always has atoms that are rarer than one value of the uniform.
     if errors and audit.machine.steps[0].law is None:
         if never := len(errors.unreachable):
-            found.append(f"{count(never, noun).replace('leafs', 'leaves')} can never occur.")
+            found.append(f"{count(never, noun)} can never occur.")
         if errors.excess[1] >= 1.01:
             name = f"{noun.capitalize()} {outcome(audit, errors.excess[0])}"
             found.append(f"{name} comes {errors.excess[1]:.3g} times too often.")
@@ -150,15 +151,15 @@ def values_left(audit: Audit) -> str:
     return f"{when}, U' has only {values}."
 
 
-def tests_alone(sample: AuditSample, run: Run, reason: str) -> str:
+def tests_alone(sample: AuditSample, tested: Examination, reason: str) -> str:
     """The verdict's reason, where no distance could be measured."""
     unmeasured = f"No distance was measured, as {reason}."
-    if rejected := failures(run.results):
+    if rejected := failures(tested.results):
         first = rejected[0]
         return f"The draws from {sample.subject} fail. {first.note}" + f" {unmeasured}" * (
             first.test != "distance"
         )
-    if run.verdict == "inconclusive":
+    if tested.verdict == "inconclusive":
         return f"There were too few draws from {sample.subject} to test. {unmeasured}"
     return (
         f"No test found a fault in {rows_tested(sample)}. {unmeasured} Tests can miss a distance "
@@ -278,8 +279,3 @@ def ceiling(row: Depth) -> str:
     if row.exact or float(figure(bound)) >= bound:
         return figure(bound)
     return figure(float(figure(bound)) + 10.0 ** (math.floor(math.log10(bound)) - 2))
-
-
-def sentence(text: str) -> str:
-    """With a capital and a full stop."""
-    return f"{text[0].upper()}{text[1:]}."

@@ -8,14 +8,15 @@ from functools import partial
 from typing import Any
 
 from genval.analyses.search import checkpoint as saving
-from genval.analyses.search.driver import Pool, advance, open_pool
+from genval.analyses.search.driver import advance
 from genval.analyses.search.job import SearchJob, State, checked_job
 from genval.analyses.search.report import search_run
 from genval.core import defaults, progress
 from genval.core.atomic import StrPath, check_writable
 from genval.core.errors import GenvalError
 from genval.core.spec import Integer
-from genval.results.run import Run
+from genval.core.workers import Pool, open_pool
+from genval.results.kinds import SearchRun
 from genval.theory.factoring import FACTOR_SECONDS, FactorHints, Factorizer
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.judgement import Criteria
@@ -25,6 +26,7 @@ from genval.theory.lcg.search.scan import Ranking, exact_entry
 
 SAVE_SECONDS = 1.0
 LOG_SECONDS = 30.0
+MOST_THREADS = 1024
 MOST_POSITIONS = 2**50
 
 
@@ -44,7 +46,7 @@ def search_multipliers(
     resume: bool = False,
     factors: FactorHints = None,
     factor_seconds: float | str = FACTOR_SECONDS,
-) -> Run:
+) -> SearchRun:
     """Rank the full-period multipliers of m by their least merit in dimensions 2 to `dims` (8).
 
     The result does not depend on `jobs`, `scheduler` or on being resumed. Ctrl-C gives the best
@@ -78,7 +80,7 @@ def search_multipliers(
         check_writable(checkpoint)
         if not resume:
             _refuse_to_overwrite(checkpoint, job)
-    with open_pool(threads, scheduler) as pool:
+    with open_pool(min(threads, MOST_THREADS), scheduler) as pool:
         save = None
         if checkpoint is not None:
             save = partial(saving.save, checkpoint, job, sorted(set(factorizer.hints)))
@@ -86,15 +88,10 @@ def search_multipliers(
     if state.complete and not state.examined:
         raise _none_found(job)
     everything = state.complete and state.examined != job.candidates
-    run = search_run(job, state, _confirmed(job, state, factorizer), everything, factorizer.given)
     if state.complete:
         progress.say(f"Examined {state.examined:,} multipliers in {state.seconds:.1f} s.")
-    else:
-        how = "use `--checkpoint FILE` to be able to go on"
-        if checkpoint is not None:
-            how = "add `--resume` to go on"
-        run.warnings.append(f"The search was interrupted, so these are the best so far: {how}.")
-    return run
+    leader = _confirmed(job, state, factorizer)
+    return search_run(job, state, leader, everything, factorizer.given, checkpoint is not None)
 
 
 def _resumed_job(asked: dict[str, Any], saved: SearchJob, factorizer: Factorizer) -> SearchJob:

@@ -6,49 +6,17 @@ of a set, under one total order, do not depend on how the set was cut, so neithe
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from genval.analyses.search.job import SearchJob, State
-from genval.core import cluster
+from genval.core.workers import Pool
 from genval.theory.lcg.search.multipliers import Multipliers
-from genval.theory.lcg.search.scan import Ranking, Scanned, Stretch, scan
+from genval.theory.lcg.search.scan import Ranking, Stretch, scan
 
 FIRST_STRETCH = 256
 STRETCH_SECONDS = 0.25
-MOST_THREADS = 1024
-
-
-@dataclass(frozen=True)
-class Pool:
-    """Where stretches run: `submit` gives a future, and `width` says how many can run at once."""
-
-    submit: Callable[[Stretch], Any]
-    result: Callable[[Any], Scanned]
-    width: Callable[[], int]
-
-
-@contextmanager
-def open_pool(threads: int, scheduler: str | None) -> Iterator[Pool]:
-    """Threads of this process, or the Dask cluster at `scheduler`."""
-    if scheduler is not None:
-        with cluster.connect(scheduler) as client:
-            yield Pool(
-                partial(client.submit, scan, pure=False),
-                partial(cluster.result_of, client),
-                partial(cluster.thread_count, client),
-            )
-        return
-    threads = min(threads, MOST_THREADS)
-    executor = ThreadPoolExecutor(threads)
-    try:
-        yield Pool(lambda stretch: executor.submit(scan, stretch), Future.result, lambda: threads)
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)
 
 
 def advance(job: SearchJob, multipliers: Multipliers, state: State, pool: Pool) -> Iterator[State]:
@@ -67,13 +35,13 @@ def advance(job: SearchJob, multipliers: Multipliers, state: State, pool: Pool) 
         while dealt < multipliers.size and len(pending) < width and (dealt < goal or not pending):
             stop = min(dealt + length, max(goal, dealt + FIRST_STRETCH), multipliers.size)
             stretch = Stretch(multipliers, job.dims, job.top, dealt, stop, left, state.ranking.cut)
-            pending.append((stretch, pool.submit(stretch)))
+            pending.append((stretch, pool.submit(scan, stretch)))
             dealt = stop
         stretch, future = pending.popleft()
         scanned = pool.result(future)
         if left is not None and scanned.examined > left:
             # It was dealt out before the count of the stretches ahead of it was known.
-            scanned = pool.result(pool.submit(replace(stretch, limit=left)))
+            scanned = pool.result(pool.submit(scan, replace(stretch, limit=left)))
         state = State(
             stretch.stop,
             state.examined + scanned.examined,

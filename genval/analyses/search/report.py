@@ -6,7 +6,8 @@ from genval.analyses.recurrence.plots import merit_plot
 from genval.analyses.search.job import SearchJob, State
 from genval.core.repeat import command_line
 from genval.core.spec import spell_integer
-from genval.results.run import Run, Table
+from genval.results.kinds import SearchRun
+from genval.results.run import Table
 from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.search.scan import Candidate
 
@@ -18,19 +19,39 @@ CAVEAT = (
 
 
 def search_run(
-    job: SearchJob, state: State, leader: Assessment | None, exhaustive: bool, factors: list[int]
-) -> Run:
-    """`leader` is the best entry as a generator, if there is one."""
+    job: SearchJob,
+    state: State,
+    leader: Assessment | None,
+    exhaustive: bool,
+    factors: list[int],
+    saved: bool,
+) -> SearchRun:
+    """`leader` is the best entry as a generator, if any. `saved`: there is a checkpoint."""
     entries, m = state.ranking.entries, spell_integer(job.m)
     cap = "" if job.max_bits is None else f" of at most {job.max_bits} bits"
     kind = "lcg: period m, with c coprime to m"
     if job.kind == "mcg":
         kind = "mcg: c = 0, period lambda(m), with a seed coprime to m"
     examined = f"{'all ' * exhaustive}{state.examined:,} full-period multipliers{cap}"
-    run = Run(
-        "search",
+    summary, findings = "No multiplier was examined.", []
+    if leader:
+        summary = (
+            f"The best of {examined} is a = {entries[0].a}, whose least merit in dimensions 2 to "
+            f"{job.dims} is {min(entries[0].merits):.4f}."
+        )
+        verb = (
+            "Check it in full" if leader.mu_passes else "Even this one fails Knuth's test. See why"
+        )
+        findings = [f"{verb} with `genval lcg {command_line(leader.lcg.flags())}`."]
+    how = "add `--resume` to go on" if saved else "use `--checkpoint FILE` to be able to go on"
+    interrupted = f"The search was interrupted, so these are the best so far: {how}."
+    return SearchRun.of(
         f"Multipliers for m = {m}",
-        "No multiplier was examined.",
+        summary,
+        warnings=[] if state.complete else [interrupted],
+        findings=findings,
+        tables=[_table(entries, job.dims)] if leader else [],
+        plots=[merit_plot({"the best found": list(entries[0].merits)})] if leader else [],
         command=command_line(["genval", "search", *job.flags()], {"factors": factors or None}),
         facts={"Examined": examined, "Kind": kind},
         caveats=[CAVEAT],
@@ -47,18 +68,6 @@ def search_run(
             ],
         },
     )
-    if leader:
-        run.summary = (
-            f"The best of {examined} is a = {entries[0].a}, whose least merit in dimensions 2 to "
-            f"{job.dims} is {min(entries[0].merits):.4f}."
-        )
-        run.tables = [_table(entries, job.dims)]
-        run.plots = [merit_plot({"the best found": list(entries[0].merits)})]
-        verb = (
-            "Check it in full" if leader.mu_passes else "Even this one fails Knuth's test. See why"
-        )
-        run.findings = [f"{verb} with `genval lcg {command_line(leader.lcg.flags())}`."]
-    return run
 
 
 def _table(entries: list[Candidate], dims: int) -> Table:

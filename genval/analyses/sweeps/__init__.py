@@ -2,26 +2,31 @@
 
 import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from genval.analyses.sweeps.axes import Axis, Point, grid, make_axes, parse_over, spell
 from genval.analyses.sweeps.family import SamplerFamily
-from genval.analyses.sweeps.point import Judged, SweepJob
+from genval.analyses.sweeps.point import Examiner, Judged, SweepJob, lost
 from genval.analyses.sweeps.report import edges, sweep_run
-from genval.analyses.sweeps.workers import Runner, open_runner
 from genval.batteries.plan import Names
 from genval.core import defaults, progress
 from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
 from genval.core.spec import Integer, as_integer, as_real
-from genval.results.run import Run
+from genval.core.workers import Pool, WorkerLost, open_pool
+from genval.results.kinds import SweepRun
 from genval.runner.battery import Settings
 
 BATTERY = "quick"
 MOST_DRAWS = 2**26  # a point's draws are held in memory
 ROUNDS = 4  # each cuts the gap between a pass and a failure to a third
 MOST_EDGES = 2
+MOST_PROCESSES = 8
+
+Runner = Callable[[list[Point]], Iterator[Judged]]
 
 
 def sweep(
@@ -38,7 +43,7 @@ def sweep(
     skip: Names = None,
     jobs: Integer | None = None,
     scheduler: str | None = None,
-) -> Run:
+) -> SweepRun:
     """Test a sampler across a range of its parameters, and find where it begins to fail.
 
     A point at which the sampler raises, hangs or gives NaN fails, and the sweep goes on.
@@ -83,17 +88,25 @@ def sweep(
         "skip": skip,
     }
     job = SweepJob(family, count, first, patience, testing)
-    with open_runner(job, settings.jobs, scheduler) as run_points:
-        found, complete = _explore(run_points, axes, planned, family.name)
-    if all(each.refused for each in found):
-        raise GenvalError(found[0].summary.removeprefix("Not tested: ").rstrip("."))
-
-    run = sweep_run(job, axes, found, len(planned), complete, settings)
+    with open_pool(min(settings.jobs, MOST_PROCESSES), scheduler, processes=True) as pool:
+        # A spawned process loads the user's files again.
+        judge = Examiner(job if pool.forks else replace(job, family=family.given)).judge
+        found, complete = _explore(partial(_judged, pool, judge), axes, planned, family.name)
+    if all(each.refusal for each in found):
+        raise GenvalError(found[0].refusal)
     flags = {"dist": dist, "over": [_spelled(*item) for item in spans.items()], "n": n}
     flags |= {"seed": first, "timeout": timeout, **settings.flags}
     flags["battery"] = None if battery == BATTERY else battery
-    run.command = repeat_command("sweep", "sweep", [(source, family.name)], flags)
-    return run
+    command = repeat_command("sweep", "sweep", [(source, family.name)], flags)
+    return sweep_run(job, axes, found, len(planned), complete, settings, command)
+
+
+def _judged(pool: Pool, judge: Callable[[Point], Judged], points: list[Point]) -> Iterator[Judged]:
+    for point, task in [(point, pool.submit(judge, point)) for point in points]:
+        try:
+            yield pool.result(task)
+        except WorkerLost as loss:
+            yield lost(point, loss)
 
 
 def _explore(

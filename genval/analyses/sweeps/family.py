@@ -1,15 +1,15 @@
 """A sampler and its claimed distribution, both with parameters left open."""
 
-import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from genval.analyses.sweeps.axes import Point, spell, spell_point
+from genval.core.calling import UserFunction, guarded
 from genval.core.errors import GenvalError
 from genval.core.spec import looks_like_call, quoted
-from genval.core.user_code import guarded, is_reference, load_object
+from genval.core.user_code import is_reference, load_object
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,11 @@ class SamplerFamily:
         if callable(source) and dist is None:
             raise GenvalError(f'say what {name} draws from, as in --dist "poisson(mu)"')
         for parameter in names:
-            if not (_takes(source, parameter) if callable(source) else _uses(source, parameter)):
+            if not (
+                UserFunction(source).takes(parameter)
+                if callable(source)
+                else _uses(source, parameter)
+            ):
                 raise GenvalError(
                     f"{name} has no parameter {parameter}: use its own names in --over and --dist"
                 )
@@ -56,7 +60,9 @@ class SamplerFamily:
 
     def sampler(self, point: Point) -> Any:
         """The source at this point."""
-        return (_bound if callable(self.source) else _substituted)(self.source, point)
+        if callable(self.source):
+            return UserFunction(self.source).bound(point)
+        return _substituted(self.source, point)
 
     def claim(self, point: Point) -> Any:
         """The claimed distribution at this point; None for a built-in sampler's own."""
@@ -79,11 +85,11 @@ class SamplerFamily:
             if self.dist is not None:
                 check_claim(self.claim(point))
         except GenvalError as error:
-            raise GenvalError(f"at {spell_point(point)}: {error}") from None
+            raise GenvalError(f"at {spell_point(point)}: {error.message}") from None
 
     def needs_whole(self, name: str, point: Point) -> bool:
         """Whether a parameter is an integer: by its annotation, or as fractions are refused."""
-        declared = _parameters(self.source).get(name) if callable(self.source) else None
+        declared = callable(self.source) and UserFunction(self.source).parameters.get(name)
         if declared and declared.annotation in (int, "int"):
             return True
         whole = round(point[name])
@@ -112,30 +118,3 @@ def _substituted(call: str, point: Point) -> str:
     for name, value in point.items():
         call = re.sub(_name_pattern(name), f"({spell(value)})" if value < 0 else spell(value), call)
     return call
-
-
-def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
-    try:
-        return dict(inspect.signature(function).parameters)
-    except (TypeError, ValueError):
-        return {"named": inspect.Parameter("named", inspect.Parameter.VAR_KEYWORD)}
-
-
-def _takes(function: Callable[..., Any], name: str) -> bool:
-    found = _parameters(function)
-    return name in found or any(each.kind == each.VAR_KEYWORD for each in found.values())
-
-
-def _bound(function: Callable[..., Any], point: Point) -> Callable[..., Any]:
-    """The function with the point's parameters filled in, wherever they stand among its own."""
-    own = _parameters(function)
-    rest = inspect.Signature([each for name, each in own.items() if name not in point])
-    by_position = [name for name, each in own.items() if each.kind == each.POSITIONAL_ONLY]
-    free = [name for name, p in rest.parameters.items() if p.kind <= p.POSITIONAL_OR_KEYWORD]
-
-    def draw(*arguments: Any, **named: Any) -> Any:
-        named.update(zip(free, arguments, strict=False), **point)
-        return function(*[named.pop(name) for name in by_position if name in named], **named)
-
-    draw.__signature__ = rest  # type: ignore[attr-defined]
-    return draw

@@ -3,8 +3,8 @@
 import math
 import time
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from genval.analyses.sweeps.axes import Point, spell_point
@@ -14,10 +14,14 @@ from genval.core import defaults
 from genval.core.arrays import Numbers, join
 from genval.core.deadline import Overdue, time_limit
 from genval.core.errors import GenvalError, describe_exception
+from genval.core.text import count
 from genval.core.user_code import seeded_globals
-from genval.results.plots import Plot
-from genval.results.run import Verdict
-from genval.results.wording import count
+from genval.core.workers import WorkerLost, expect
+from genval.results.kinds import ValidationRun
+from genval.results.result import Finding
+from genval.results.run import Run
+from genval.results.verdict import Verdict, ran
+from genval.results.wording import least_likely
 from genval.samplers.resolve import open_source
 
 DEFAULT_COUNT = 2**17  # enough to see a variance that is 4% off, at a sweep's share of alpha
@@ -40,30 +44,33 @@ class SweepJob:
     testing: dict[str, Any]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Judged:
-    """The verdict at one point. `refused` says that genval could not test it."""
+    """The run at one point. If genval could not test it, `refusal` says why."""
 
     parameters: Point
-    verdict: Verdict
-    summary: str
+    run: Run
     samples: int = 0
-    least_p_value: float | None = None
-    plots: list[Plot] = field(default_factory=list)
-    refused: bool = False
+    refusal: str = ""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.run.verdict or "inconclusive"
+
+    @property
+    def least_p_value(self) -> float | None:
+        return least_likely(self.run.results).adjusted_p_value if self.run.results else None
 
 
 class Examiner:
-    """Judges points one after another in one process, and learns how long to wait there.
+    """Judges points one after another in one process, and learns how long to wait there."""
 
-    `expect` is told how many seconds each call of the sampler may take, and None after the last.
-    """
-
-    def __init__(
-        self, job: SweepJob, expect: Callable[[float | None], None] = lambda _: None
-    ) -> None:
-        self.job, self._expect = job, expect
+    def __init__(self, job: SweepJob) -> None:
+        self.job, self._family = job, cache(job.family.loaded)
         self._calls = self._hangs = 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Examiner, (self.job,)
 
     def judge(self, point: Point) -> Judged:
         """The verdict at a point. Whatever the sampler does there is a finding, not an error."""
@@ -77,25 +84,31 @@ class Examiner:
             self._hangs += 1
             return hung(point, self._asked, self._allowed)
         except GenvalError as error:
-            cause = error.__cause__
-            said = f"The sampler raised {describe_exception(cause)}." if cause else f"{error}."
-            return Judged(point, "fail", said, refused=cause is None)
+            if (cause := error.__cause__) is None:
+                return untested(point, "fail", f"{error.message}.", refusal=error.message)
+            said = f"The sampler raised {describe_exception(cause)}."
+            return untested(point, "fail", said, "exception", type=type(cause).__name__)
         finally:
-            self._expect(None)
+            expect(None)
         if len(draws) < defaults.LEAST_COUNT and job.count is None:
             slow = f"Too slow to test: {count(len(draws), 'draw')} took {self._seconds:.1f} s."
-            return Judged(point, "inconclusive", f"{slow} Pass -n to wait for more.", len(draws))
+            return replace(
+                untested(point, "inconclusive", f"{slow} Pass -n to wait for more."),
+                samples=len(draws),
+            )
         try:
-            claim = job.family.claim(point)
+            claim = self._family().claim(point)
             run = validate(draws, law if claim is None else claim, **job.testing, jobs=1)
         except GenvalError as error:
-            return Judged(point, "inconclusive", f"Not tested: {error}.", refused=True)
-        p_values = [row.adjusted_p_value for row in run.results if row.adjusted_p_value is not None]
+            return untested(
+                point, "inconclusive", f"Not tested: {error.message}.", refusal=error.message
+            )
         shown = [p for p in run.plots if run.verdict == "fail" and p.name in (run.evidence, "qq")]
-        assert run.verdict is not None
-        return Judged(
-            point, run.verdict, run.summary, len(draws), min(p_values, default=None), shown
+        # Its command would name an array that no longer exists.
+        kept = replace(
+            run, title=spell_point(point), results=ran(run.results), plots=shown, command=""
         )
+        return Judged(point, kept, len(draws))
 
     def _draw(self, point: Point, seed: int) -> tuple[Numbers, Any]:
         """Calls grow fourfold while time allows, so that each one's duration can be foreseen."""
@@ -103,11 +116,11 @@ class Examiner:
         source, size, each, self._seconds = None, FIRST_CALL, 0.0, 0.0
         while size := min(size, wanted - made):
             self._asked, self._allowed = size, self._patience() + 5 * each * size
-            self._expect(self._allowed)
+            expect(self._allowed)
             first, began = not self._calls, time.process_time()
             self._calls += 1
             with time_limit(self._allowed):
-                source = source or open_source(self.job.family.sampler(point), seed=seed)
+                source = source or open_source(self._family().sampler(point), seed=seed)
                 pieces.append(source.read(size))
             if len(pieces[-1]) < size:
                 break
@@ -133,9 +146,29 @@ class Examiner:
 def hung(point: Point, asked: int | None, seconds: float) -> Judged:
     """The finding for a sampler that did not return."""
     what = "its draws" if asked is None else count(asked, "draw")
-    return Judged(
-        point,
-        "fail",
+    said = (
         f"The sampler hangs, or is very slow: it had not returned {what} after {seconds:.2g} s. "
-        "To wait longer, raise --timeout.",
+        "To wait longer, raise --timeout."
+    )
+    return untested(point, "fail", said, "hang", seconds=seconds)
+
+
+def lost(point: Point, loss: WorkerLost) -> Judged:
+    """The finding for a point whose process was killed, or ended by itself."""
+    if loss.waited:
+        return hung(point, None, loss.waited)
+    if loss.timed:
+        said = f"The sampler crashed its process (code {loss.code})."
+        return untested(point, "fail", said, "crash", code=loss.code)
+    ended = f"the process ended with code {loss.code}"
+    return untested(point, "inconclusive", f"Not tested: {ended}.", refusal=ended)
+
+
+def untested(
+    point: Point, verdict: Verdict, said: str, kind: str = "", refusal: str = "", **figures: Any
+) -> Judged:
+    """A point at which no test ran. `kind` is that of the sampler's fault, if it has one."""
+    findings = [Finding(kind, figures, [], said)] * bool(kind)
+    return Judged(
+        point, ValidationRun.of(spell_point(point), said, verdict, diagnoses=findings), 0, refusal
     )

@@ -6,10 +6,14 @@ from dataclasses import replace
 
 from genval.analyses.sweeps.axes import Axis, spell, spell_point
 from genval.analyses.sweeps.point import Judged, SweepJob
+from genval.core.text import count
 from genval.results import wording
+from genval.results.combine import run_of_runs
+from genval.results.kinds import SweepRun
 from genval.results.plots import EVIDENCE_GROUP, Layer, Plot, Role, Scale
-from genval.results.run import EXACT_KEYS, Run, Table, Verdict
-from genval.results.wording import count
+from genval.results.run import Table
+from genval.results.verdict import WORST_FIRST, Verdict
+from genval.results.verdict import worst as worst_of
 from genval.runner.battery import Settings
 
 CERTAIN = 1e-20  # below this, a failure is plain enough to stand for its range
@@ -18,7 +22,6 @@ CAVEAT = (
     "A pass covers only the values that were tried. A fault may lie between them, or be too slight "
     "for this many draws: `genval test` examines one point at greater length."
 )
-_WORST_FIRST: tuple[Verdict, ...] = ("fail", "inconclusive", "linear", "pass")
 _ROLES: dict[str, Role] = {"pass": "data", "fail": "alert"}
 
 
@@ -42,11 +45,11 @@ def sweep_run(
     planned: int,
     complete: bool,
     settings: Settings,
-) -> Run:
+    command: str,
+) -> SweepRun:
     """The run. `planned` points shared alpha; `complete` says whether all of them were judged."""
-    verdict = min((each.verdict for each in found), key=_WORST_FIRST.index)
-    if not complete and verdict != "fail":
-        verdict = "inconclusive"
+    unfinished: list[Verdict] = [] if complete else ["inconclusive"]
+    verdict = worst_of([*(each.verdict for each in found), *unfinished])
     axis = max(axes, key=lambda each: len(each.values))
     ranges = [
         list(group)
@@ -56,7 +59,7 @@ def sweep_run(
     worst = [group for group in ranges if group[0].verdict == verdict != "pass"]
     worst.sort(key=len, reverse=True)
     examples = [_example(group) for group in worst[:MOST_RANGES_TOLD]]
-    told = [f"At {spell_point(each.parameters)}: {each.summary}" for each in examples]
+    told = [f"At {spell_point(each.parameters)}: {each.run.summary}" for each in examples]
     tested = [each.samples for each in found if each.least_p_value is not None] or [0]
     draws = f"{min(tested):,}" + f" to {max(tested):,}" * (min(tested) < max(tested))
     if verdict == "pass":
@@ -72,13 +75,20 @@ def sweep_run(
     else:
         summary = f"{_where(verdict, axes, worst, found)} {told[0]}"
     claimed = job.family.given.dist
-    shown = examples[0].plots if examples else []
+    shown = examples[0].run.plots if examples else []
     at = f" at {spell_point(examples[0].parameters)}" if examples else ""
-    return Run(
-        "sweep",
+    return run_of_runs(
+        SweepRun,
+        [replace(each.run, plots=[], evidence=None) for each in found],
         job.family.name,
         summary,
-        verdict,
+        verdict=verdict,
+        command=command,
+        diagnoses=[
+            replace(finding, tests=[], headline=finding.headline and each is examples[0])
+            for each in examples
+            for finding in each.run.diagnoses
+        ],
         findings=[*_beginnings(axes, found), *told[1:], *_other_faults(worst, examples)],
         caveats=[CAVEAT],
         tables=[_ranges_table(axes, ranges), _points_table(found)],
@@ -105,26 +115,21 @@ def sweep_run(
             "complete": complete,
             "points": [
                 {
-                    "parameters": _plain(each),
+                    "parameters": each.parameters,
                     "verdict": each.verdict,
-                    "summary": each.summary,
+                    "summary": each.run.summary,
                     "samples": each.samples,
                     "least_adjusted_p_value": each.least_p_value,
                 }
                 for each in found
             ],
             "failing_ranges": [
-                {"from": _plain(group[0]), "to": _plain(group[-1])}
+                {"from": group[0].parameters, "to": group[-1].parameters}
                 for group in ranges
                 if group[0].verdict == "fail"
             ],
         },
     )
-
-
-def _plain(judged: Judged) -> dict[str, float]:
-    """JSON would write an integer under the name of an LCG's parameter as a string."""
-    return {k: float(v) if k in EXACT_KEYS else v for k, v in judged.parameters.items()}
 
 
 def _lines(axis: Axis, found: list[Judged]) -> list[list[Judged]]:
@@ -147,7 +152,7 @@ def _other_faults(worst: list[list[Judged]], examples: list[Judged]) -> list[str
     others = [
         each for group in worst for each in group if (each.least_p_value is None) not in kinds
     ]
-    return [f"At {spell_point(each.parameters)}: {each.summary}" for each in others[:1]]
+    return [f"At {spell_point(each.parameters)}: {each.run.summary}" for each in others[:1]]
 
 
 def _extent(name: str, group: list[Judged]) -> str:
@@ -185,7 +190,7 @@ def _beginnings(axes: list[Axis], found: list[Judged]) -> list[str]:
 def _ranges_table(axes: list[Axis], ranges: list[list[Judged]]) -> Table:
     if len(axes) > 1:
         members = [each for group in ranges for each in group]
-        by_verdict = ([each for each in members if each.verdict == v] for v in _WORST_FIRST)
+        by_verdict = ([each for each in members if each.verdict == v] for v in WORST_FIRST)
         ranges = [group for group in by_verdict if group]
     rows = [
         [*(_extent(axis.name, group) for axis in axes), f"{len(group):,}", group[0].verdict]
@@ -223,7 +228,7 @@ def _map(axes: list[Axis], found: list[Judged], alpha: float) -> Plot:
         return round(min(top, -math.log10(max(each.least_p_value, 1e-300))), 3)
 
     layers = []
-    for verdict in reversed(_WORST_FIRST):
+    for verdict in reversed(WORST_FIRST):
         if members := [each for each in found if each.verdict == verdict]:
             x = [float(each.parameters[across.name]) for each in members]
             role = _ROLES.get(verdict, "other")

@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from genval.analyses.validation.describe import describe
 from genval.analyses.validation.opening import open_subject
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import Lags, tuned
@@ -12,7 +11,7 @@ from genval.batteries.plan import Names
 from genval.core import defaults
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer
-from genval.results.run import Run
+from genval.results.kinds import ValidationRun
 from genval.runner.battery import Settings, run_battery
 
 
@@ -48,7 +47,7 @@ def validate(
     sequences: Integer | None = None,
     jobs: Integer | None = None,
     stop_early: bool = False,
-) -> Run:
+) -> ValidationRun:
     """Test whether a source gives independent draws from the distribution that it claims.
 
     Args:
@@ -91,5 +90,5 @@ def validate(
         alphabet,
     )
     with open_subject(request, settings) as subject:
-        findings = run_battery(subject, settings)
-    return describe(subject, findings, settings)
+        found = run_battery(subject, settings)
+    return subject.run(found)

@@ -1,8 +1,10 @@
 """What a linear rule implies, and whether the run supports calling it harmless."""
 
-from genval.batteries.base import Family
 from genval.core import defaults
-from genval.results.run import Result
+from genval.diagnosis.explanation import Explanation
+from genval.results.result import Family
+from genval.results.verdict import failures, ran
+from genval.runner.battery import Examination
 
 # A smaller rule serves too few values. One this size is harmless only after a full-length run:
 # xorshift128 passes a million values and fails sixteen million.
@@ -17,22 +19,33 @@ _HARM = (
 )
 
 
-def others(results: list[Result], values: int) -> str:
-    """What the tests outside `structure` add to the headline."""
-    ran = sum(
-        row.status != "skip" and row.family not in (Family.STRUCTURE, Family.VALIDITY)
-        for row in results
-    )
-    if not ran:
-        return "No other kind of test was run."
-    return f"The other tests found nothing in {values:,} values."
+def explain(found: Examination) -> Explanation:
+    """For a run in which only tests of linear structure fail."""
+    from genval.diagnosis.rows import findings_of
+
+    failed, values, settings = failures(found.results), found.readings[0].samples, found.settings
+    others = "No other kind of test was run."
+    if any(row.family not in (Family.STRUCTURE, Family.VALIDITY) for row in ran(found.results)):
+        others = f"The other tests found nothing in {values:,} values."
+    chosen = any(settings.flags.get(flag) for flag in ("only", "skip"))
+    whole = settings.battery.name in ("standard", "deep") and not chosen
+    summary = f"The values obey a linear rule. {failed[0].note} {others} (Test: {failed[0].test}.)"
+    findings = findings_of(failed, found.outcomes)
+    return Explanation(summary, _implications(found, values, whole), findings, failed[0].test)
 
 
-def implications(results: list[Result], values: int, whole_battery: bool) -> list[str]:
+def _implications(examined: Examination, values: int, whole_battery: bool) -> list[str]:
     """How large the rule is and how many values it can serve; then what it harms."""
-    found = {row.test: row.state_bits for row in results if row.status == "fail" and row.state_bits}
+    results = examined.results
+    found = {
+        row.test: row.state_bits
+        for row in failures(results)
+        if row.state_bits and row.test in examined.outcomes
+    }
     # A lattice only suggests a size, where the other tests measure one.
-    measured = [bits for test, bits in found.items() if "lattice" not in test]
+    measured = [
+        b for test, b in found.items() if "estimated" not in examined.outcomes[test].figures
+    ]
     families = {row.family for row in results if row.status != "skip"}
     state = min(measured or found.values(), default=0)
     size = [_capacity(state, bool(measured))] if state else []

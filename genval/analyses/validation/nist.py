@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from genval.analyses.validation import nist_report
+from genval.analyses.validation.reach import fully_read_by
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.values import Values
 from genval.batteries.base import MARGIN, STREAM
 from genval.batteries.nist.base import NIST, Bits, Sequences, tally_key
-from genval.batteries.nist.tally import SequenceScores
+from genval.batteries.nist.tally import MOST_KEPT, SequenceScores
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Resolution
 from genval.core.errors import GenvalError
 from genval.core.source import Source
+from genval.diagnosis.explanation import Explanation
 from genval.files.readers.dumps import PackedBits
 from genval.files.readers.raw import RawWords
 from genval.mapping.base import DrawMapping
 from genval.mapping.margins import Flattened
 from genval.mapping.validity import Validity
-from genval.results.run import Result, Run
-from genval.runner.battery import Settings
-from genval.runner.session import Reading
+from genval.results.plots import Plot
+from genval.results.result import Family, Result
+from genval.results.run import Run, Table
+from genval.runner.battery import Examination, Settings
 from genval.runner.subject import Stream
 
 LENGTH, SEQUENCES = 10**6, 100  # the defaults
@@ -59,7 +63,15 @@ class NistBits(Values):
             cut.shorten_to_fit()
         size = max(1, min(BLOCK_BITS // cut.size, MOST_IN_BLOCK))
         count = self._sequences or (SEQUENCES if self._endless else None)
-        yield Stream(cut, lambda _: cut.unpacker, count, (NIST,), block_size=size, least=1)
+        yield Stream(
+            cut,
+            lambda _: cut.unpacker,
+            count,
+            (NIST,),
+            plots=lambda _: [],
+            block_size=size,
+            least=1,
+        )
 
     def records(self) -> dict[str, Any]:
         return {}
@@ -69,25 +81,71 @@ class NistBits(Values):
             return ran_out
         return ran_out and self._cut.position < (self._cut.count or 0)
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        cut = self._cut
-        keys = {
-            row.name: tally_key(row.definition.name, row.parameters)
-            for row in settings.battery.rows
+    def rows(self, found: Examination) -> list[Result]:
+        bits = self._cut_up(found).bits
+        return [
+            replace(r, samples=bits) if r.family == Family.VALIDITY else r for r in found.results
+        ]
+
+    def read(self, found: Examination) -> dict[str, Any]:
+        bits = self._cut_up(found).bits
+        whole = fully_read_by(self.rows(found), bits)
+        return super().read(found) | {"samples": bits, "fully_read_by": whole}
+
+    def extent(self, found: Examination) -> str:
+        layout = self._cut_up(found)
+        return str(layout) + f"; {layout.spare:,} bits left over" * bool(layout.spare)
+
+    def details(self, found: Examination) -> dict[str, Any]:
+        usual, layout = super().details(found), self._cut_up(found)
+        return usual | {
+            "looks": [
+                look | {"samples": look["samples"] * layout.length} for look in usual["looks"]
+            ],
+            "sequences": layout.sequences,
+            "length": layout.length,
+            "nist": [nist_report.entry(*item) for item in self._scores(found, False).items()],
         }
-        tallies = {
-            name: cut.unpacker.tallies[key]
-            for name, key in keys.items()
-            if key in cut.unpacker.tallies
-        }
-        spare = len(cut.held) if reading.ending == "exhausted" else 0
-        layout = nist_report.BitSequences(reading.samples, cut.size, spare, self._sequences)
-        if self._length is None and cut.size < LENGTH and reading.samples:
-            run.warnings.append(
+
+    def warnings(self, found: Examination) -> list[str]:
+        warnings, layout = super().warnings(found), self._cut_up(found)
+        if self._length is None and layout.length < LENGTH and layout.sequences:
+            warnings.append(
                 f"There are fewer than the {LENGTH:,} bits that NIST recommends for a sequence, "
-                f"so all {cut.size:,} were tested as one. --length sets another length."
+                f"so all {layout.length:,} were tested as one. --length sets another length."
             )
-        nist_report.explain(run, tallies, layout, settings.alpha)
+        if layout.sequences > MOST_KEPT:
+            warnings.append(
+                f"All {layout.sequences:,} sequences were tested, but the JSON lists the p-values "
+                f"of only the first {MOST_KEPT:,}."
+            )
+        return warnings
+
+    def caveats(self, found: Examination) -> list[str]:
+        return list(nist_report.CAVEATS)
+
+    def tables(self, found: Examination) -> list[Table]:
+        return nist_report.tables(s, self._cut_up(found)) if (s := self._scores(found)) else []
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        plots = nist_report.plots(scores) if (scores := self._scores(found)) else []
+        return plots, plots[0].name if plots and test else None
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        return nist_report.explain(found, self._scores(found), self._cut_up(found))
+
+    def _cut_up(self, found: Examination) -> nist_report.BitSequences:
+        cut, sequences = self._cut, found.readings[0].samples
+        spare = len(cut.held) if found.ending == "exhausted" else 0
+        return nist_report.BitSequences(sequences, cut.size, spare, self._sequences)
+
+    def _scores(self, found: Examination, applied: bool = True) -> dict[str, SequenceScores]:
+        """By test. Only those `applied` to some sequence, if that is asked for."""
+        rows, held = found.settings.battery.rows, self._cut.unpacker.tallies
+        each = {row.name: held.get(tally_key(row.definition.name, row.parameters)) for row in rows}
+        return {name: own for name, own in each.items() if own and (own.count or not applied)}
 
 
 class _Cutter(Source):

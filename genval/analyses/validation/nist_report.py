@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from genval.analyses.validation.reach import fully_read_by
-from genval.batteries.nist.tally import BINS, LEVEL, MOST_KEPT, UNIFORMITY_LEVEL, SequenceScores
+from genval.batteries.nist.tally import BINS, LEVEL, UNIFORMITY_LEVEL, SequenceScores
+from genval.core.text import count, joined
+from genval.diagnosis.explanation import Explanation
+from genval.diagnosis.rows import findings_of
 from genval.results.plots import Layer, Plot, coordinates
-from genval.results.run import Run, Table
-from genval.results.verdict import Family, failures
+from genval.results.result import Family
+from genval.results.run import Table
+from genval.results.verdict import failures
+from genval.runner.battery import Examination
 
 LEAST_FOR_UNIFORMITY = 55  # sequences, by section 4.2.2
 CAVEATS = [
@@ -40,48 +44,35 @@ class BitSequences:
     spare: int
     asked: int | None
 
+    @property
+    def bits(self) -> int:
+        """Those that were tested."""
+        return self.sequences * self.length
+
     def __str__(self) -> str:
-        return f"{_count(self.sequences, 'sequence')} of {self.length:,} bits"
+        return f"{count(self.sequences, 'sequence')} of {self.length:,} bits"
 
 
 def explain(
-    run: Run, tallies: dict[str, SequenceScores], layout: BitSequences, alpha: float
-) -> None:
-    """Put NIST's tables, plot and p-values in the run, and word it in bits."""
-    bits = layout.sequences * layout.length
-    run.facts["Values"] = str(layout) + f"; {layout.spare:,} bits left over" * bool(layout.spare)
-    run.source["samples"] = bits
-    for look in run.looks:
-        look["samples"] *= layout.length
-    for row in run.results:
-        if row.family == Family.VALIDITY:
-            row.samples = bits
-    run.source["fully_read_by"] = fully_read_by(run.results, bits)
-    run.details |= {
-        "sequences": layout.sequences,
-        "length": layout.length,
-        "nist": [_entry(name, tally) for name, tally in tallies.items()],
-    }
-    if layout.sequences > MOST_KEPT:
-        run.warnings.append(
-            f"All {layout.sequences:,} sequences were tested, but the JSON lists the p-values of "
-            f"only the first {MOST_KEPT:,}."
-        )
-    applied = {name: tally for name, tally in tallies.items() if tally.count}
-    run.summary, run.caveats = _summary(run, layout, alpha), list(CAVEATS)
-    run.findings = _findings(run, applied) if applied else []
-    if applied:
-        if run.verdict == "pass":
-            run.summary += f" {_marks(run, applied)}"
-        else:
-            run.findings.append(_marks(run, applied))
-        run.findings.append(_DIFFERENCE)
-        run.tables = _tables(applied, layout)
-        run.plots = [_proportions(applied), _histogram(applied)]
-        run.evidence = "proportions" if failures(run.results) else None
+    found: Examination, applied: dict[str, SequenceScores], layout: BitSequences
+) -> Explanation:
+    """The verdict's reason in bits, and how NIST's own marks differ from it."""
+    failed, passed = failures(found.results), found.verdict == "pass"
+    marks = _marks(found, applied) if applied else ""
+    paragraphs = [*_findings(found, applied), *[marks] * (not passed), _DIFFERENCE] * bool(applied)
+    summary = joined(_summary(found, layout, found.settings.alpha), marks * passed)
+    return Explanation(
+        summary, paragraphs, findings_of(failed, found.outcomes), failed[0].test if failed else ""
+    )
 
 
-def _entry(name: str, tally: SequenceScores) -> dict[str, object]:
+def plots(applied: dict[str, SequenceScores]) -> list[Plot]:
+    """The proportions that pass, and all the p-values."""
+    return [_proportions(applied), _histogram(applied)]
+
+
+def entry(name: str, tally: SequenceScores) -> dict[str, object]:
+    """One test's row under the JSON key `nist`."""
     uniformity = tally.uniformity() if tally.count else None
     return {
         "test": name,
@@ -95,18 +86,18 @@ def _entry(name: str, tally: SequenceScores) -> dict[str, object]:
     }
 
 
-def _summary(run: Run, layout: BitSequences, alpha: float) -> str:
-    ran = [row for row in run.results if row.status != "skip" and row.family != Family.VALIDITY]
-    if failed := failures(run.results):
+def _summary(found: Examination, layout: BitSequences, alpha: float) -> str:
+    ran = [row for row in found.results if row.status != "skip" and row.family != Family.VALIDITY]
+    if failed := failures(found.results):
         if failed[0].family == Family.VALIDITY:
             return f"Some values are impossible. {failed[0].note}"
         names = ", ".join(row.test for row in failed[:3]) + ", ..." * (len(failed) > 3)
         return (
-            f"The bits fail {len(failed)} of {_count(len(ran), 'test')} ({names}). {failed[0].note}"
+            f"The bits fail {len(failed)} of {count(len(ran), 'test')} ({names}). {failed[0].note}"
         )
-    if run.verdict == "pass":
+    if found.verdict == "pass":
         return (
-            f"{_count(len(ran), 'test')} of SP 800-22 found no fault in {layout}. Truly random "
+            f"{count(len(ran), 'test')} of SP 800-22 found no fault in {layout}. Truly random "
             f"bits fail such a run at most once in {1 / alpha:,.10g} times."
         )
     if not layout.sequences:
@@ -114,7 +105,7 @@ def _summary(run: Run, layout: BitSequences, alpha: float) -> str:
             f"Too few bits to judge: there are {layout.spare:,}, and a sequence has "
             f"{layout.length:,}. Give more{', or a shorter --length' * (layout.spare >= 100)}."
         )
-    if run.ending == "interrupted":
+    if found.ending == "interrupted":
         return f"The run was interrupted after {layout}, with no fault so far."
     if not ran:
         return "None of the chosen tests can judge these sequences: give a greater --length."
@@ -122,30 +113,30 @@ def _summary(run: Run, layout: BitSequences, alpha: float) -> str:
     return f"The source ended after {layout}, before the {wanted} asked for, with no fault so far."
 
 
-def _marks(run: Run, tallies: dict[str, SequenceScores]) -> str:
+def _marks(found: Examination, tallies: dict[str, SequenceScores]) -> str:
     rows = sum(len(tally.labels) for tally in tallies.values())
     marked = sum(int(tally.marked().sum()) for tally in tallies.values())
     doubted = sum(int(tally.marked().sum()) for tally in tallies.values() if tally.doubt)
     luck = sum(len(tally.labels) * _chance_of_mark(tally) for tally in tallies.values())
     return (
         f"NIST's criteria, which judge each row alone, mark {marked or 'none'} of "
-        + _count(rows, "row")
+        + count(rows, "row")
         + f" ({doubted} in tests that are unreliable at this length)" * bool(doubted)
         + f"; luck marks about {luck:.2g}" * bool(marked)
         + ", and the errors of NIST's approximations can add more"
-        * (run.verdict == "pass" and marked - doubted > 2 * luck + 1)
+        * (found.verdict == "pass" and marked - doubted > 2 * luck + 1)
         + "."
     )
 
 
-def _findings(run: Run, tallies: dict[str, SequenceScores]) -> list[str]:
+def _findings(found: Examination, tallies: dict[str, SequenceScores]) -> list[str]:
     findings = []
     if unjudged := [name for name, tally in tallies.items() if tally.doubt]:
         findings.append(
             f"At this length the p-values of {', '.join(unjudged)} are unreliable. The table has "
             "them as NIST's program gives them, and the verdict leaves them out."
         )
-    if run.verdict == "linear":
+    if found.verdict == "linear":
         findings.append(
             "Only the tests of linear structure fail; --strict makes that a failure. These tests "
             "cannot say whether it harms a simulation: run the default battery for that."
@@ -161,7 +152,7 @@ def _chance_of_mark(tally: SequenceScores) -> float:
     return float(few + many + UNIFORMITY_LEVEL * (tally.count >= BINS))
 
 
-def _tables(tallies: dict[str, SequenceScores], layout: BitSequences) -> list[Table]:
+def tables(tallies: dict[str, SequenceScores], layout: BitSequences) -> list[Table]:
     """One row for each test, and then NIST's own table."""
     single = layout.sequences == 1
     least = ["Least p-value"] if single else ["Least uniformity", "Least proportion"]
@@ -262,7 +253,3 @@ def _histogram(tallies: dict[str, SequenceScores]) -> Plot:
             Layer("hline", y=[float(counts.mean())], label="expected", role="expected"),
         ],
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

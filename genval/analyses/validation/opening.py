@@ -7,9 +7,10 @@ from typing import Any
 from genval.analyses.validation.objects import claim_about_rows, open_draws, refuse_objects
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.seeds import AcrossSeeds
+from genval.analyses.validation.subject import SourceSubject
 from genval.analyses.validation.tables import table_subject
 from genval.analyses.validation.tuning import uses
-from genval.analyses.validation.values import SourceSubject, Values
+from genval.analyses.validation.values import Values
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.runner.battery import Settings

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from genval.analyses.validation.request import Request
-from genval.analyses.validation.values import SourceSubject
+from genval.analyses.validation.subject import SourceSubject
 from genval.batteries.base import POINTS
 from genval.batteries.points.two_sample import PointBlock
 from genval.core import defaults
@@ -22,11 +22,10 @@ from genval.core.source import Source, to_uniforms
 from genval.mapping.base import DrawMapping
 from genval.mapping.noise import Noise
 from genval.mapping.resolution.precision import infer_precision
+from genval.results.bands import qq_plot
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Run
-from genval.results.verdict import failures
-from genval.runner.battery import Settings
-from genval.runner.session import Reading
+from genval.runner.battery import Examination
 from genval.runner.subject import Stream
 from genval.samplers.base import Sampler
 from genval.samplers.functions import spell_point
@@ -45,7 +44,14 @@ class Points(SourceSubject):
         self._model = model
 
     def streams(self, head: int) -> Iterator[Stream]:
-        yield Stream(self.source, self._mapping, self.count, (POINTS,), block_size=BLOCK_SIZE)
+        yield Stream(
+            self.source,
+            self._mapping,
+            self.count,
+            (POINTS,),
+            plots=self._head_plots,
+            block_size=BLOCK_SIZE,
+        )
 
     def records(self) -> dict[str, Any]:
         records = self.source.records()
@@ -54,10 +60,18 @@ class Points(SourceSubject):
             records["trials"] = replace(records["trials"], reference=reference)
         return records
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        run.evidence = run.plots[0].name if failures(run.results) and run.plots else None
-        if settings.battery.name != "standard":
-            run.warnings.append(f"{self._model.name} has tests of its own, so no battery was run.")
+    def warnings(self, found: Examination) -> list[str]:
+        own = f"{self._model.name} has tests of its own, so no battery was run."
+        return [*super().warnings(found), *[own] * (found.settings.battery.name != "standard")]
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        plots = found.readings[0].plots
+        return plots, plots[0].name if test and plots else None
+
+    def _head_plots(self, head: Block) -> list[Plot]:
+        return _plots(head.draws, self._beside.pilot)
 
     def _mapping(self, head: Numbers) -> DrawMapping:
         self._beside = _BesideReference(self.nonempty(head), self.source, self._model)
@@ -118,9 +132,6 @@ class _BesideReference(DrawMapping):
         )
         return PointBlock(points, possible, self._reference_points(len(points)))
 
-    def plots(self, head: Block) -> list[Plot]:
-        return _plots(head.draws, self.pilot)
-
     def _reference_points(self, count: int) -> Numbers:
         """Recorded as the source's were, so that rounding is no difference between them."""
         points = self.reference.draw(count).reshape(count, -1).astype(np.float64)
@@ -137,15 +148,15 @@ def _plots(points: Numbers, reference: Numbers) -> list[Plot]:
     if len(points) < defaults.LEAST_COUNT:
         return []
     levels = np.linspace(0.002, 0.998, 200)
-    expected, seen = (coordinates(np.quantile(p[:, 0], levels)) for p in (reference, points))
-    qq = Plot(
+    expected, seen = (np.quantile(p[:, 0], levels) for p in (reference, points))
+    qq = qq_plot(
         "qq",
         "QQ plot of the first coordinate",
         "Quantiles of the first coordinate against those of the reference points. Points with "
         "the right distribution stay close to the line.",
-        "reference points",
-        "points tested",
-        [Layer("line", expected, expected, role="expected"), Layer("points", expected, seen)],
+        expected,
+        seen,
+        axes=("reference points", "points tested"),
     )
     if points.shape[1] == 1:
         return [qq]

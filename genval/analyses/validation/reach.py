@@ -1,18 +1,19 @@
 """How far a run reached: which tests read everything, and what was too rare to see."""
 
 import math
-import re
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from genval.batteries.fit.claims import value_text
 from genval.core.errors import GenvalError
+from genval.core.text import count, joined, value_text
+from genval.diagnosis.explanation import Explanation
 from genval.distributions.base import Law
 from genval.mapping.base import DrawMapping
-from genval.results.run import Result
-from genval.results.wording import count
+from genval.results.result import Result
+from genval.results.verdict import ran
+from genval.runner.session import Reading
 
 # An outcome expected n times is missed with probability exp(-n). `cut-tails` looks three ways.
 LOOKS = 3
@@ -23,29 +24,34 @@ def fully_read_by(results: list[Result], values: int) -> int:
     return sum(row.status != "skip" and row.samples >= values for row in results)
 
 
+def passed(results: list[Result], reading: Reading, alpha: float) -> Explanation:
+    """What a pass shows, and what the run was too short for."""
+    grave, lesser = too_rare(reading.mapping, reading.samples, len(ran(results)), alpha)
+    summary = joined(tests_and_values(results, reading.samples), *(grave or [risk(alpha)]))
+    needs = [row.needed or 0 for row in results if row.skip_reason == "too-few-values"]
+    waiting = f"With {max(needs, default=0):,} values, {count(len(needs), 'more test')} would run."
+    return Explanation(summary, [*lesser, *[waiting] * bool(needs)])
+
+
+def risk(alpha: float) -> str:
+    """That of a false alarm."""
+    return f"Truly random data fails such a run at most once in {1 / alpha:,.10g} times."
+
+
 def tests_and_values(results: list[Result], values: int) -> str:
     """That nothing was found, by how many tests, and how much they read."""
-    ran = [row.samples for row in results if row.status != "skip"]
-    tests, short = count(len(ran), "test"), sorted(size for size in ran if size < values)
+    read = [row.samples for row in ran(results)]
+    tests, short = count(len(read), "test"), sorted(size for size in read if size < values)
     # Tests of tuples leave a few values over, and so in effect read them all.
     if not (far := [size for size in short if size < 0.99 * values]):
         return f"{tests} found no fault in {values:,} values."
     sizes = f"{far[0]:,}" if far[0] == short[-1] else f"from {short[0]:,} to {short[-1]:,}"
-    if len(short) == len(ran):
+    if len(short) == len(read):
         return f"{tests} found no fault, reading {sizes} of the {values:,} values."
     return (
-        f"{tests} found no fault: {len(ran) - len(short)} read all {values:,} values, "
+        f"{tests} found no fault: {len(read) - len(short)} read all {values:,} values, "
         f"and {len(short)} read fewer ({sizes})."
     )
-
-
-def waiting_tests(results: list[Result]) -> list[str]:
-    """How many more tests would run on a longer sample."""
-    notes = (row.note for row in results if row.status == "skip")
-    found = (re.fullmatch(r"Needs at least ([\d,]+) values\.", note) for note in notes)
-    if not (needs := [int(match[1].replace(",", "")) for match in found if match]):
-        return []
-    return [f"With {max(needs):,} values, {count(len(needs), 'more test')} would run."]
 
 
 def too_rare(

@@ -1,6 +1,6 @@
 """What a user asked to have tested, checked before anything is opened."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from genval.core.errors import GenvalError
@@ -20,16 +20,16 @@ class Request:
     """
 
     source: Any
-    dist: Any
-    n: Integer | None
-    seed: Integer | None
-    generator: Any
-    transform: Any
-    inputs: Integer | None
-    across_seeds: Integer | None
-    bits: Integer | None
-    range: str | tuple[Integer, Integer] | None
-    options: ReadOptions
+    dist: Any = None
+    n: Integer | None = None
+    seed: Integer | None = None
+    generator: Any = None
+    transform: Any = None
+    inputs: Integer | None = None
+    across_seeds: Integer | None = None
+    bits: Integer | None = None
+    range: str | tuple[Integer, Integer] | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
     precision: str | None = None
     alphabet: Any = None
 

@@ -2,7 +2,7 @@
 
 from genval.core.block import Measure
 from genval.mapping.base import DrawMapping
-from genval.results.run import Result
+from genval.results.result import Result
 
 _SAYING_IT = ("value-grid", "distinct-values")
 

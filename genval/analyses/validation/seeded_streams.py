@@ -1,8 +1,8 @@
 """One source opened at consecutive seeds, as a single stream that takes from each in turn."""
 
 import copy
-import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,13 @@ import numpy as np
 from genval.batteries.base import Family
 from genval.core import defaults, progress
 from genval.core.arrays import Numbers, join
+from genval.core.calling import UserFunction, guarded
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.core.spec import as_integer
-from genval.core.user_code import guarded, is_reference, load_object
+from genval.core.user_code import is_reference, load_object
 from genval.generators.adapters import ArraySource, FunctionSource, adapt
-from genval.results.run import Result
+from genval.results.result import Result
 from genval.samplers.base import Sampler
 from genval.samplers.resolve import is_file, open_source
 
@@ -132,8 +133,15 @@ def _opener(source: Any, generator: Any) -> Callable[[int], Source]:
         generator = load_object(generator)
     if isinstance(source, str) and is_reference(source):
         source = load_object(source)
-    if generator is None and (roles := _seed_roles(source)):
-        return lambda seed: _from_seeded(source, roles, seed, name or "the function")
+    if generator is None and callable(source) and not isinstance(source, Source):
+        user = UserFunction(source)
+        roles = user.roles(seeded=True)
+        if isinstance(source, type):
+            return lambda seed: _from_seeded(partial(source, seed), False, seed, name or "")
+        if "seed" in roles and roles.get("rng") not in user.required and len(user.required) <= 2:
+            roles.pop("rng", None)
+            call, label = partial(user.call, roles), name or "the function"
+            return lambda seed: _from_seeded(partial(call, seed=seed), "n" in roles, seed, label)
     opened = open_source(source, generator=generator)
     if isinstance(opened, Sampler):
         return lambda seed: opened.on(seed=seed)
@@ -142,32 +150,13 @@ def _opener(source: Any, generator: Any) -> Callable[[int], Source]:
     return lambda seed: adapt(source, seed, name)
 
 
-def _seed_roles(source: Any) -> list[str]:
-    """Its parameters, as "seed" and "n", if it is a class or a function that takes a seed."""
-    if isinstance(source, type):
-        return ["seed"]
-    try:
-        parameters = list(inspect.signature(source).parameters.values())
-    except (TypeError, ValueError):
-        return []
-    names = [p.name for p in parameters if p.default is p.empty or p.name == "seed"]
-    if "seed" not in names or names != [p.name for p in parameters[: len(names)]] or len(names) > 2:
-        return []
-    takes_count = len(names) == 1 and [p.name for p in parameters[1:2]] in (["n"], ["size"])
-    return [*("seed" if name == "seed" else "n" for name in names), *["n"] * takes_count]
-
-
-def _from_seeded(function: Callable[..., Any], roles: list[str], seed: int, name: str) -> Source:
+def _from_seeded(call: Callable[..., Any], takes_count: bool, seed: int, name: str) -> Source:
     """A function of the seed gives one number, a stream or a generator; with n, that many."""
     stream: Source
-    if "n" in roles:
-
-        def draw(count: int) -> Any:
-            return function(*({"seed": seed, "n": count}[role] for role in roles))
-
-        stream = FunctionSource(name, "blocks from a function", draw)
+    if takes_count:
+        stream = FunctionSource(name, "blocks from a function", lambda count: call(n=count))
     else:
-        made = guarded(name, function, seed)
+        made = guarded(name, call)
         alone = isinstance(made, int | float | np.number)
         stream = ArraySource(name, [made]) if alone else adapt(made, seed, name)
         if isinstance(stream, Sampler) and not stream.has_own_generator:

@@ -14,23 +14,22 @@ import numpy as np
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.seeded_streams import LEAST_LENGTH, SeededStreams
 from genval.analyses.validation.values import Values
-from genval.batteries.base import Family
 from genval.batteries.methods.seeding import SeedGrid
 from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
+from genval.diagnosis.explanation import Explanation
 from genval.results.plots import Layer, Plot, coordinates
-from genval.results.run import Result, Run
+from genval.results.result import Family
+from genval.results.run import Run
 from genval.results.verdict import failures
-from genval.runner.battery import Settings, run_battery
-from genval.runner.session import Reading
+from genval.runner.battery import Examination, Settings, run_battery
 from genval.runner.subject import Stream
 
-FIRST = "first: "  # marks the rows of the battery on first outputs
+FIRST = "first"  # the stream of first outputs
 STEPPED = 2**16  # values examined for steps
 SEARCHED = 2**20  # values searched for overlaps
 PLOTTED = 500
-CAUSE = "Nearby seeds give related streams."
 REMEDY = (
     "Hash each seed before use, as NumPy's SeedSequence does, or split one generator with spawn "
     "or jump."
@@ -53,44 +52,66 @@ class AcrossSeeds(Values):
     def streams(self, head: int) -> Iterator[Stream]:
         yield self.stream_of(self.source, head)
         if defaults.LEAST_COUNT <= self.source.seeds < self.source.size:
-            yield replace(self.stream_of(self.source.firsts(), head), label=FIRST)
+            yield replace(self.stream_of(self.source.firsts(), head), name=FIRST, derived=True)
 
     def records(self) -> dict[str, Any]:
         return {**self.source.records(), "seeds": self._grid}
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        seeds, failed = self.source.seeds, failures(run.results)
-        run.details["across_seeds"] = seeds
-        if seeds < defaults.LEAST_COUNT:
-            run.caveats.append("The battery on first outputs alone needs at least 100 seeds.")
-        if reading.samples >= defaults.LEAST_COUNT:
-            run.plots.insert(0, _first_outputs_plot(self.source.rounds(1), self.source.start))
-        interleaved = (row.test for row in failed if not row.test.startswith(("seed-", FIRST)))
-        run.evidence = reading.shown.get(next(interleaved, ""))
-        if any(row.test == "seed-steps first" for row in failed):
-            run.evidence = run.plots[0].name
-        if run.verdict == "fail" and failed[0].family != Family.VALIDITY:
-            self._blame(run, failed, settings)
+    def parts(self, found: Examination) -> list[Run]:
+        plain = Values(self.source, self.request)
+        titles = ("the streams interleaved", "the first outputs") * (len(found.readings) > 1)
+        pairs = zip(titles, found.readings, strict=False)
+        return [replace(plain.run(found.of_stream(each)), title=title) for title, each in pairs]
 
-    def _blame(self, run: Run, failed: list[Result], settings: Settings) -> None:
-        """Lay the failure at the door of the seeding, where the evidence allows that."""
+    def details(self, found: Examination) -> dict[str, Any]:
+        return super().details(found) | {"across_seeds": self.source.seeds}
+
+    def caveats(self, found: Examination) -> list[str]:
+        few = "The battery on first outputs alone needs at least 100 seeds."
+        return [*super().caveats(found), *[few] * (self.source.seeds < defaults.LEAST_COUNT)]
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        reading, failed = found.readings[0], failures(found.results)
+        if reading.samples < defaults.LEAST_COUNT:
+            return reading.plots, None
+        firsts = _first_outputs_plot(self.source.rounds(1), self.source.start)
+        if any(row.name == "seed-steps first" for row in failed):
+            return [firsts, *reading.plots], firsts.name
+        interleaved = (row for row in failed if not row.stream and row.name not in _direct(found))
+        return [firsts, *reading.plots], next(
+            (reading.shown.get(r.test) for r in interleaved), None
+        )
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        """Report the seeding as the cause, where the evidence allows that."""
+        why, failed = super().explain(found, parts), failures(found.results)
+        if found.verdict != "fail" or failed[0].family == Family.VALIDITY:
+            return why
         alone = None
         if (stream := self.source.alone()) is not None:
-            alone = failures(run_battery(Values(stream, self.request), settings).results)
+            alone = failures(run_battery(Values(stream, self.request), found.settings).results)
         own = [row for row in alone or [] if row.family != Family.STRUCTURE]
         # The seed tests take the claimed law on trust, so they blame the seeds only where it holds.
         trusted = all(row.family != Family.UNIFORMITY for row in own)
-        direct = [row for row in failed if row.test.startswith("seed-") and trusted]
-        if direct or (alone is not None and not own):
-            lead = (direct or failed)[0]
-            run.summary = f"{CAUSE} {lead.note} (Test: {lead.test}.)"
-            run.findings = [REMEDY, *(text for text in run.findings if lead.note not in text)]
+        direct = [row for row in failed if row.name in _direct(found) and trusted]
+        said = "If one long stream passes, the fault lies in the seeding." * (not direct)
         if own:
-            run.findings.insert(0, f"One stream fails by itself too. {own[0].note}")
+            said = f"One stream fails by itself too. {own[0].note}"
         elif alone is not None:
-            run.findings.insert(0, "One stream of the same length passes by itself.")
-        elif not direct:
-            run.findings.insert(0, "If one long stream passes, the fault lies in the seeding.")
+            said = "One stream of the same length passes by itself."
+        if not direct and (alone is None or own):
+            return replace(why, paragraphs=[said, *why.paragraphs])
+        from genval.diagnosis.kinds.related_seeds import RelatedSeeds
+        from genval.diagnosis.rows import as_finding
+
+        lead = (direct or failed)[0]
+        cause = as_finding(RelatedSeeds(self.source.seeds, self.source.start), direct or [lead])
+        rest = [each for each in why.findings if not each.headline and lead.test not in each.tests]
+        paragraphs = [said, REMEDY, *(f"{each.text} (Test: {each.tests[0]}.)" for each in rest)]
+        summary = f"{cause.text} {lead.note} (Test: {lead.test}.)"
+        return Explanation(summary, [*filter(None, paragraphs)], [cause, *rest], lead.test)
 
     @cached_property
     def _grid(self) -> SeedGrid:
@@ -105,6 +126,11 @@ class AcrossSeeds(Values):
         wide = np.ascontiguousarray(draws, draws.dtype if draws.itemsize == 8 else np.float64)
         repeat_chance = mapping.resolution.repeat_chance
         return SeedGrid(uniforms, wide.view(np.uint64), repeat_chance, self.source.start)
+
+
+def _direct(found: Examination) -> set[str]:
+    """The names of the tests that compare seeds directly."""
+    return {row.name for row in found.settings.battery.rows if row.definition.applies_to == "seeds"}
 
 
 def _first_outputs_plot(firsts: Numbers, start: int) -> Plot:

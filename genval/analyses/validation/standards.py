@@ -5,8 +5,8 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from genval.analyses.validation.request import Request
+from genval.analyses.validation.subject import SourceSubject
 from genval.analyses.validation.tuning import uses
-from genval.analyses.validation.values import SourceSubject
 from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions
 from genval.runner.battery import Settings
@@ -37,7 +37,7 @@ def open_standard(
     except GenvalError as error:
         # Bytes from a stuck source can pass for text.
         if name == "nist" and options.format is None and is_file(tested):
-            raise GenvalError(f"{error}. If it holds raw bits, pass --format u8") from error
+            raise GenvalError(f"{error.message}. If it holds raw bits, pass --format u8") from error
         raise
     with closing(source):
         if model := joint_claim(source if request.dist is None else request.dist):

@@ -1,6 +1,5 @@
 """The subject of `--battery textbook`: one sample, held whole, and the working of each test."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -10,25 +9,27 @@ import numpy as np
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import uses
 from genval.analyses.validation.values import Values
-from genval.batteries.base import MARGIN, STREAM, VECTORS
+from genval.batteries.base import MARGIN, STREAM, VECTORS, Working
 from genval.batteries.textbook.sample import TEXTBOOK, TextbookSample
 from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.block import Block
 from genval.core.errors import GenvalError
 from genval.core.source import Source, to_uniforms
+from genval.core.text import listed
+from genval.diagnosis.explanation import Explanation
 from genval.distributions import as_law
 from genval.distributions.tables import EqualIntegers
 from genval.files.base import FileSource
 from genval.mapping.base import DrawMapping
 from genval.mapping.uniform import DEMAND_LAW
 from genval.mapping.uniform_integers import IntegerMapping
-from genval.results.bands import band_layer, qq_band
-from genval.results.plots import Layer, Plot, coordinates
-from genval.results.run import Result, Run
+from genval.results.bands import qq_band, qq_plot
+from genval.results.plots import Plot
+from genval.results.result import Result
+from genval.results.run import Run, Table
 from genval.results.verdict import failures
-from genval.runner.battery import Settings
-from genval.runner.session import Reading
+from genval.runner.battery import Examination, Settings
 from genval.runner.subject import Stream
 
 LEAST, COUNT = 5, 10_000  # values: the fewest that are tested, and the default from a generator
@@ -68,7 +69,7 @@ class Textbook(Values):
             return stream.make_mapping(first)
 
         if self._alone:
-            yield replace(stream, make_mapping=mapping, kinds=(), least=LEAST)
+            yield replace(stream, make_mapping=mapping, kinds=(), least=LEAST, plots=lambda _: [])
         else:
             yield replace(stream, make_mapping=mapping)
 
@@ -76,56 +77,67 @@ class Textbook(Values):
         own = {} if self._alone else super().records()
         return own | ({TEXTBOOK: self._sample} if self._sample else {})
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        if reading.samples < LEAST and self._alone:
-            run.summary = (
-                f"Too few values to judge: there are {reading.samples}, "
-                f"and the textbook's tests need at least {LEAST}."
-            )
-        if (sample := self._sample) is None:
-            return
-        if self.request.asked is None and reading.samples == self._most != self.source.length:
-            run.warnings.append(f"Only the first {self._most:,} values were read.")
-        if self._alone:
-            read_as = re.sub(",? randomised within each atom", "", run.source["read_as"])
-            read_as += ", each divided by the number of possible values" * bool(sample.grid)
-            run.facts["Read as"] = run.source["read_as"] = read_as
-        rows = [
-            (row, sample.workings[row.note]) for row in run.results if row.note in sample.workings
-        ]
-        run.details["textbook"] = [
-            {"test": row.test, "verdict_p_value": row.p_value} for row, _ in rows
-        ]
-        worst = [sample.workings.get(row.note) for row in failures(run.results)]
-        run.evidence = next((w.plot.name for w in worst[:1] if w and w.plot), None)
-        run.tables += [working.table for _, working in rows if working.table]
-        plots = [working.plot for _, working in rows if working.plot]
-        plots = [_qq(sample), *plots, *(() if self._alone else run.plots)]
-        run.plots = list({plot.name: plot for plot in plots}.values())
-        if run.verdict == "pass":
-            run.findings += self._differences([row for row, _ in rows])
-        for row, working in rows:
-            row.p_value = working.p_value
-        if run.verdict == "inconclusive" and self._alone and not rows:
-            run.summary = "None of the chosen tests has its conditions met: give more values."
-        if reading.samples < defaults.LEAST_COUNT:
-            run.caveats.insert(0, f"With {reading.samples} values, only a gross fault can show.")
+    def rows(self, found: Examination) -> list[Result]:
+        """With the conventional p-values, in place of those that the verdict went by."""
+        shown = {row.test: working.p_value for row, working in _workings(found)}
+        return [replace(row, p_value=shown.get(row.test, row.p_value)) for row in found.results]
 
-    def _differences(self, rows: list[Result]) -> list[str]:
-        """Why rows that reject alone do not fail. They still hold the verdict's p-values."""
+    def read(self, found: Examination) -> dict[str, Any]:
+        if not (self._alone and self._sample):
+            return super().read(found)
+        mapping = found.readings[0].mapping
+        divided = ", each divided by the number of possible values" * bool(self._sample.grid)
+        values = getattr(mapping, "as_given", mapping.description) + divided
+        return super().read(found) | {"read_as": f"{self.source.read_as}; {values}"}
+
+    def details(self, found: Examination) -> dict[str, Any]:
+        rows = [{"test": row.test, "verdict_p_value": row.p_value} for row, _ in _workings(found)]
+        return super().details(found) | ({"textbook": rows} if self._sample else {})
+
+    def warnings(self, found: Examination) -> list[str]:
+        cut = found.readings[0].samples == self._most != self.source.length
+        more = [f"Only the first {self._most:,} values were read."] * (
+            cut and not self.request.asked
+        )
+        return [*super().warnings(found), *more]
+
+    def caveats(self, found: Examination) -> list[str]:
+        few = self._sample is not None and (n := found.readings[0].samples) < defaults.LEAST_COUNT
+        own = [f"With {n} values, only a gross fault can show."] if few else []
+        return [*own, *super().caveats(found)]
+
+    def tables(self, found: Examination) -> list[Table]:
+        return [working.table for _, working in _workings(found) if working.table]
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        if self._sample is None:
+            return super().plots(found, parts, test)
+        own = {row.test: working.plot for row, working in _workings(found) if working.plot}
+        plots = [
+            _qq(self._sample),
+            *own.values(),
+            *(() if self._alone else found.readings[0].plots),
+        ]
+        worst = [own[row.test].name for row in failures(found.results)[:1] if row.test in own]
+        return list({plot.name: plot for plot in plots}.values()), next(iter(worst), None)
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        why, rows = super().explain(found, parts), [row for row, _ in _workings(found)]
+        if found.verdict == "inconclusive" and self._alone and self._sample and not rows:
+            return Explanation("None of the chosen tests has its conditions met: give more values.")
+        # Why rows that reject alone do not fail the run.
+        luck = f"Among {len(rows)} rows, that can be luck"
+        rounding = "That does not hold up once rounding, ties and approximation are allowed for"
         reasons: dict[str, list[str]] = {}
-        for row in rows:
-            reason = f"Among {len(rows)} rows, that can be luck"
-            if (row.p_value or 0) > self._alpha:
-                reason = (
-                    "That does not hold up once rounding, ties and approximation are allowed for"
-                )
-            if row.rejects_alone:
-                reasons.setdefault(reason, []).append(row.test)
-        return [
-            f"Taken alone, {_listed(names)} would reject at {self._alpha:g}. {reason}."
+        for row in (row for row in rows if row.rejects_alone and found.verdict == "pass"):
+            reasons.setdefault(rounding if row.pvalue > self._alpha else luck, []).append(row.test)
+        alone = [
+            f"Taken alone, {listed(names, 5)} would reject at {self._alpha:g}. {reason}."
             for reason, names in reasons.items()
         ]
+        return replace(why, paragraphs=[*why.paragraphs, *alone])
 
     def _refuse_unclaimed(self, head: Numbers) -> None:
         """A small sample cannot show its own range, as a large one does."""
@@ -167,27 +179,23 @@ class Textbook(Values):
         )
 
 
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
+def _workings(found: Examination) -> list[tuple[Result, Working]]:
+    outcomes = ((row, found.outcomes.get(row.test)) for row in found.results)
+    return [(row, outcome.working) for row, outcome in outcomes if outcome and outcome.working]
 
 
 def _qq(sample: TextbookSample) -> Plot:
     band = qq_band(len(sample))
-    x, low, high = (
-        coordinates(sample.law.ppf(u), 12) for u in (band.expected, band.lower, band.upper)
-    )
-    return Plot(
+    x, low, high = (sample.law.ppf(u) for u in (band.expected, band.lower, band.upper))
+    return qq_plot(
         "qq",
         "QQ plot",
         f"The {len(sample):,} values, sorted, against the claimed quantiles at i / (n + 1). Unless "
         "they are coarsely rounded, correct values stay inside the band in "
         f"{band.coverage:.0%} of runs.",
-        "claimed quantile",
-        "sample quantile",
-        [
-            band_layer(x, low, high),
-            Layer("line", x, x, label="claimed", role="expected"),
-            Layer("points", x, coordinates(np.sort(sample.values)[band.ranks], 12), label="sample"),
-        ],
+        x,
+        np.sort(sample.values)[band.ranks],
+        (low, high),
+        digits=12,
         group="fit",
     )

@@ -1,44 +1,18 @@
 """The usual subject: one source of numbers or vectors, against its claim."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from genval.analyses.validation.claim import Claim
 from genval.analyses.validation.objects.hint import with_hint
 from genval.analyses.validation.request import Request
+from genval.analyses.validation.subject import SourceSubject
 from genval.batteries.base import MARGIN, STREAM, VECTORS
 from genval.core.arrays import Numbers
-from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
 from genval.mapping.margins import Flattened
-from genval.results.run import Run
-from genval.runner.battery import Settings
-from genval.runner.session import FIRST_READ, Reading
-from genval.runner.subject import Stream, Subject
-
-
-class SourceSubject(Subject):
-    """What every subject of `validate` has. `count` is how many draws to read; None for all."""
-
-    def __init__(self, source: Source, request: Request) -> None:
-        self.source, self.request = source, request
-        self.count = source.default_count if request.n is None else request.asked
-
-    def records(self) -> dict[str, Any]:
-        return self.source.records()
-
-    def is_short(self, ran_out: bool) -> bool:
-        return ran_out and self.request.asked is not None
-
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        """Add to the finished run whatever only this kind of subject can say."""
-
-    def nonempty(self, head: Numbers) -> Numbers:
-        """The head of the stream, unless there is none."""
-        if not len(head):
-            raise GenvalError(f"{self.source.name} is empty: give it some values")
-        return head
+from genval.runner.session import FIRST_READ
+from genval.runner.subject import Stream
 
 
 class Values(SourceSubject):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
-from genval.batteries.pvalues import poisson_lower, poisson_upper, two_sided
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, two_tailed, within
+from genval.batteries.pvalues import Tails, poisson_lower, poisson_upper
 from genval.batteries.registry import register_test
 from genval.batteries.views import field_width
 from genval.core.arrays import Words
@@ -50,14 +50,14 @@ def birthday_spacings(
 
     mean = rounds * size**3 / (4 * cells)
     least_mean = mean * max(0.0, 1 - size**2 / cells - 3 / size)
-    p_value = two_sided(poisson_lower(equal, least_mean), poisson_upper(equal, mean))
+    tails = Tails(poisson_lower(equal, least_mean), poisson_upper(equal, mean))
     what = "a value" if dimension == 1 else f"{dimension} values"
     apart = f" {stride:,} apart" if stride > 1 else ""
     note = (
         f"Points made from the {view} {width} bits of {what}{apart} leave {equal:,} equal gaps "
         f"when sorted, against {mean:,.1f} expected; a lattice leaves many more."
     )
-    return Outcome(equal, p_value, note, samples=len(days) * dimension)
+    return two_tailed(equal, tails, note, samples=len(days) * dimension)
 
 
 def equal_spacings(days: Words) -> int:

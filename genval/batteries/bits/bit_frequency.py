@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from genval.batteries.base import Family, Outcome, Setup
-from genval.batteries.pvalues import binomial_two_sided, least_of
+from genval.batteries.base import Family, Outcome, Setup, two_tailed
+from genval.batteries.pvalues import binomial_tails
 from genval.batteries.registry import register_test
 from genval.batteries.views import require_digits
 from genval.core.arrays import Counts, Words
@@ -29,7 +29,7 @@ class BitFrequency:
         ones = self.ones[: self.bits]
         scores = (2 * ones - self.seen) / np.sqrt(self.seen)
         bit = int(np.argmax(np.abs(scores)))
-        p_value = least_of(binomial_two_sided(int(ones[bit]), self.seen, 0.5), self.bits)
+        tails = binomial_tails(int(ones[bit]), self.seen, 0.5).among(self.bits)
         note = (
             f"Bit {bit} (0 is the lowest), the least balanced of {self.bits}, "
             f"is 1 in {ones[bit] / self.seen:.3%} of the values."
@@ -45,7 +45,7 @@ class BitFrequency:
                 Layer("hline", y=[-4.0, 4.0], role="expected"),
             ],
         )
-        return Outcome(float(scores[bit]), p_value, note, evidence=lambda: plot)
+        return two_tailed(float(scores[bit]), tails, note, evidence=lambda: plot)
 
 
 @kernel

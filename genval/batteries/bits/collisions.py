@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
-from genval.batteries.pvalues import poisson_lower, poisson_upper, spell_mean, two_sided
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, two_tailed, within
+from genval.batteries.pvalues import Tails, poisson_lower, poisson_upper, spell_mean
 from genval.batteries.registry import register_test
 from genval.batteries.views import Packer, field, field_width, places
 from genval.core.arrays import Words
@@ -84,9 +84,9 @@ def _outcome(values: np.ndarray, cells: int, among: str, samples: int | None = N
     values.sort()
     repeats = int(np.count_nonzero(values[1:] == values[:-1]))
     mean = expected_collisions(len(values), cells)
-    p_value = two_sided(poisson_lower(repeats, mean), poisson_upper(repeats, mean))
+    tails = Tails(poisson_lower(repeats, mean), poisson_upper(repeats, mean))
     note = (
         f"{repeats:,} of {len(values):,} {among} repeat an earlier one; "
         f"chance gives {spell_mean(mean)}."
     )
-    return Outcome(repeats, p_value, note, samples=samples)
+    return two_tailed(repeats, tails, note, samples=samples)

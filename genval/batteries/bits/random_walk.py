@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Setup, within
+from genval.batteries.base import Family, Outcome, Setup, two_tailed, within
 from genval.batteries.chi_square import unequal_cells
-from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.batteries.views import one_bit
 from genval.core.arrays import Counts, Floats, Words
@@ -34,7 +33,7 @@ def random_walk(sample: Block, setup: Setup, view: str = "high", steps: int = 51
     ]
     fit, measure = min(zip(fits, MEASURES, strict=True), key=lambda pair: pair[0].p_value)
     note = fit.outcome(f"The {measure} of {walks:,} walks of {steps} steps on {subject}").note
-    return Outcome(fit.statistic, least_of(fit.p_value, len(fits)), note, samples=walks * steps)
+    return two_tailed(fit.statistic, fit.tails.among(len(fits)), note, samples=walks * steps)
 
 
 def walk_laws(steps: int) -> tuple[Floats, Floats, Floats]:

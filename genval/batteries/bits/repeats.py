@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
-from genval.batteries.pvalues import binomial_two_sided, binomial_upper, least_of, spell_mean
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, two_tailed, within
+from genval.batteries.pvalues import binomial_tails, binomial_upper, spell_mean
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Words
 from genval.core.block import Block
@@ -29,15 +29,16 @@ class LaggedRepeats:
         self.seen += len(block)
 
     def result(self) -> Outcome:
-        p_value, lag, hits = min(
-            (binomial_two_sided(hits, self.seen - lag, 1 / self.levels), lag, hits)
+        looks = [
+            (binomial_tails(hits, self.seen - lag, 1 / self.levels), lag, hits)
             for lag, hits in enumerate(self.hits.tolist(), start=1)
-        )
+        ]
+        tails, lag, hits = min(looks, key=lambda look: look[0].p_value)
         note = (
             f"{hits:,} values equal the one {lag} step{'s' * (lag > 1)} before; "
             f"chance gives {spell_mean((self.seen - lag) / self.levels)}."
         )
-        return Outcome(hits, least_of(p_value, self.lags), note)
+        return two_tailed(hits, tails.among(self.lags), note)
 
 
 @register_test("recent-repeats", Family.INDEPENDENCE)

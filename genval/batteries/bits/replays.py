@@ -69,7 +69,7 @@ class Replays:
             f"The values from number {again + 1:,} on replay those from number {first + 1:,} on, "
             f"{again - first:,} earlier; {twice:,} of {self.stored:,} sequences tried are replays."
         )
-        return Outcome(twice, p_value, note)
+        return Outcome(twice, p_value, note).showing("copies", count=twice, lag=int(again - first))
 
     def _earliest_replay(self) -> Counts:
         rows = self.store[: self.stored]

@@ -1,10 +1,11 @@
 """Do all bytes and all 16-bit words turn up equally often, wherever they sit in a value?"""
 
+from dataclasses import replace
+
 import numpy as np
 
 from genval.batteries.base import Family, Outcome, Setup
 from genval.batteries.chi_square import equal_cells
-from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.batteries.views import Packer
 from genval.core.arrays import Counts, Numbers, Words
@@ -55,9 +56,7 @@ class WordFrequency:
         shift = min(fits, key=lambda shift: fits[shift].p_value)
         joined = "" if self.packer.width == self.packer.bits else " of the joined values"
         worst = fits[shift].outcome(f"The counts of bits {shift} to {shift + size - 1}{joined}")
-        return Outcome(
-            worst.statistic, least_of(worst.p_value, len(fits)), worst.note, f"{size}-bit"
-        )
+        return replace(worst, variant=f"{size}-bit", df=None).among(len(fits))
 
 
 @kernel

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Setup, Skip, within
+from genval.batteries.base import Family, Outcome, Setup, Skip, two_tailed, within
 from genval.batteries.classic.sums import LaggedSums
 from genval.batteries.evidence import correlogram
 from genval.batteries.grid import score_levels, scores
-from genval.batteries.pvalues import least_of, with_upper
+from genval.batteries.pvalues import Tails
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats
 from genval.core.block import Block
@@ -43,14 +43,14 @@ class SerialCorrelation(_Autocorrelations):
         lags = np.arange(1, len(correlations) + 1)
         p_values = correlation_p_values(correlations, lags, count, self.sums.size)
         return [
-            Outcome(
+            two_tailed(
                 r,
                 signed(p_value, r),
                 f"The correlation at lag {lag} is {r:.2g}; chance gives about ±{count**-0.5:.2g}.",
                 f"lag {lag}",
                 # One plot shows every lag.
                 evidence=(lambda: _plot(correlations, count)) if p_value == min(p_values) else None,
-            )
+            ).showing("correlation", lag=int(lag), value=float(r))
             for lag, r, p_value in zip(lags, correlations, p_values, strict=True)
         ]
 
@@ -96,17 +96,18 @@ def long_lags(sample: Block, setup: Setup, first: int = 9) -> Outcome:
         f"Of the lags from {first:,} to {last:,}, {lag:,} has the strongest correlation: {r:.2g}."
     )
     near = slice(max(0, best - 30), best + 31)
-    return Outcome(
+    return two_tailed(
         r,
-        least_of(signed(p_value, r), len(lags)),
+        signed(p_value, r).among(len(lags)),
         note,
         evidence=lambda: correlogram("long-lags", lags[near], correlations[near], count, len(lags)),
-    )
+    ).showing("correlation", lag=lag, value=r)
 
 
-def signed(p_value: float, correlation: float) -> float:
-    """A correlation's two-sided p-value, with the tail of correlations at least as high."""
-    return with_upper(p_value, p_value / 2 if correlation > 0 else 1 - p_value / 2)
+def signed(p_value: float, correlation: float) -> Tails:
+    """The tails of a correlation that has this two-sided p-value."""
+    near, far = p_value / 2, 1 - p_value / 2
+    return Tails(far, near) if correlation > 0 else Tails(near, far)
 
 
 def correlation_p_values(correlations: ArrayLike, lags: ArrayLike, count: int, size: int) -> Floats:

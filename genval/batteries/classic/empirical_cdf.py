@@ -5,9 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Setup
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import two_sided
+from genval.batteries.base import Family, Note, Outcome, Setup, two_tailed
+from genval.batteries.pvalues import Tails
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats, Words
 from genval.core.block import Block
@@ -91,8 +90,8 @@ def _uniforms(words: Words) -> Floats:
 
 
 def _outcome(statistic: float, tails: tuple[float, float], seen: str, usual: str) -> Outcome:
-    p_value = two_sided(*tails)
     finding = "too good a fit" if tails[0] < tails[1] else "a poor fit"
     fault = f"{seen}, where about {usual} is usual: {finding}."
-    note = Note(p_value, f"{seen}; about {usual} is usual.", fault)
-    return Outcome(statistic, p_value, note)
+    note = Note(f"{seen}; about {usual} is usual.", fault)
+    outcome = two_tailed(statistic, Tails(*tails), note)
+    return outcome.showing("too-even") if tails[0] < tails[1] else outcome

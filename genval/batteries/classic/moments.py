@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup
+from genval.batteries.base import Family, Irrelevant, Outcome, Setup, two_tailed
 from genval.batteries.grid import score_levels, score_sums
-from genval.batteries.pvalues import binomial_two_sided, normal_two_sided, two_sided
+from genval.batteries.pvalues import Tails, binomial_tails, normal_tails
 from genval.batteries.registry import register_test
 from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.block import Block
@@ -45,7 +45,9 @@ class Mean(_Moment):
         count, total, size = self.count, self.total, self.size
         mean = 0.5 + total / (2 * size * count)
         error = math.sqrt((1 - size**-2) / (12 * count))
-        return Outcome(mean, mean_p_value(total, count, size), self._note("mean", mean, 0.5, error))
+        return two_tailed(
+            mean, mean_tails(total, count, size), self._note("mean", mean, 0.5, error)
+        )
 
 
 @register_test("variance", Family.UNIFORMITY)
@@ -62,17 +64,17 @@ class Variance(_Moment):
         variance = squares / (4 * size**2 * count)
         error = math.sqrt((1 - size**-2) * (1 - 4 * size**-2) / (180 * count))
         note = self._note("variance about 1/2", variance, (1 - size**-2) / 12, error)
-        return Outcome(variance, variance_p_value(squares, count, size), note)
+        return two_tailed(variance, variance_tails(squares, count, size), note)
 
 
-def mean_p_value(total: int, count: int, size: int) -> float:
+def mean_tails(total: int, count: int, size: int) -> Tails:
     """For a sum of scores. Its tails are lighter than the normal ones, and its steps are 2."""
     if size == 2:
-        return binomial_two_sided((total + count) // 2, count, 0.5)
-    return normal_two_sided((total - np.sign(total)) / math.sqrt(count * (size**2 - 1) / 3))
+        return binomial_tails((total + count) // 2, count, 0.5)
+    return normal_tails((total - np.sign(total)) / math.sqrt(count * (size**2 - 1) / 3))
 
 
-def variance_p_value(squares: int, count: int, size: int) -> float:
+def variance_tails(squares: int, count: int, size: int) -> Tails:
     """For a sum of squared scores, which is skewed: by the saddlepoint approximation."""
     if size <= _LISTED_LEVELS:
         points, weights = np.arange(1 - size, size, 2) / size, np.ones(size)
@@ -86,4 +88,4 @@ def variance_p_value(squares: int, count: int, size: int) -> float:
         sum_upper_tail(sign * terms[None], logs, copies, sign * excess - half_step)
         for sign in (-1, 1)
     )
-    return two_sided(lower, upper)
+    return Tails(lower, upper)

@@ -109,7 +109,7 @@ class CycleSearch:
         drawn = recent[-max(40, 3 * period) :].view(self.dtype).astype(np.float64)
         first = self.seen - len(drawn) + 1
         evidence = (lambda: _plot(drawn, first, period)) if period <= LONGEST_DRAWN else None
-        return Outcome(period, p_value, note, evidence=evidence)
+        return Outcome(period, p_value, note, evidence=evidence).showing("cycle", period=period)
 
     def _longest(self, hashes: Words, margin: int) -> _Repeat:
         """The longest repeat that ends within a stride of `margin`; among equals, the nearest."""

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Setup, Skip
-from genval.batteries.pvalues import two_sided
+from genval.batteries.base import Family, Outcome, Setup, Skip, two_tailed
+from genval.batteries.pvalues import Tails
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats
 from genval.core.block import Block
@@ -54,7 +54,7 @@ class RunsUpAndDown(_Runs):
     def result(self) -> Outcome:
         n = self.count
         note = self._note("up or down", (2 * n - 1) / 3, (16 * n - 29) / 90)
-        return Outcome(self.runs, two_sided(*up_and_down_tails(self.runs, n)), note)
+        return two_tailed(self.runs, Tails(*up_and_down_tails(self.runs, n)), note)
 
 
 @register_test("runs-median", Family.INDEPENDENCE)
@@ -80,7 +80,7 @@ class RunsAboutTheMedian(_Runs):
         if not above or not below:
             raise Skip("Needs values on both sides of the median.")
         note = self._note("above or below the median", *_median_moments(above, below))
-        return Outcome(self.runs, two_sided(*median_tails(self.runs, above, below)), note)
+        return two_tailed(self.runs, Tails(*median_tails(self.runs, above, below)), note)
 
 
 def up_and_down_tails(runs: int, count: int) -> tuple[float, float]:

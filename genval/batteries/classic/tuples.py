@@ -73,7 +73,12 @@ class SerialTuples:
             return outcome
         outcome = replace(outcome, evidence=lambda: wave().plot(noun))
         if fit.p_value < EXPLAINED and wave().planes:
-            return replace(outcome, note=wave().describe(noun))
+            figures = {
+                "dimension": dimension,
+                "count": wave().planes,
+                "vector": wave().vector.tolist(),
+            }
+            return replace(outcome, note=wave().describe(noun)).showing("planes", **figures)
         return outcome
 
 

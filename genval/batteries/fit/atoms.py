@@ -6,19 +6,13 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup, Skip
-from genval.batteries.fit.claims import (
-    amount,
-    claim_of,
-    pictured,
-    value_text,
-    with_one_plot,
-)
-from genval.batteries.notes import Note
+from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup, Skip
+from genval.batteries.fit.claims import claim_of, pictured, with_one_plot
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats
 from genval.core.block import Block
+from genval.core.text import amount, value_text
 
 if TYPE_CHECKING:
     from genval.distributions.base import Law
@@ -58,13 +52,18 @@ def value_counts(sample: Block, setup: Setup) -> list[Outcome]:
     worst, p_value = _worst(counts[possible], chances[possible])
     worst = int(np.flatnonzero(possible)[worst])
     seen, expected = int(counts[worst]), len(values) * chances[worst]
-    figures = f"{_cell_name(law, tops, chances, worst)} {seen:,} times against {amount(expected)}"
+    value = _single_value(law, tops, chances, worst)
+    counted = {"value": value, "observed": seen, "expected": float(expected)}
+    figures = f"{_cell_name(value, tops, worst)} {seen:,} times against {amount(expected)}"
     note = Note(
-        p_value,
         f"{figures} expected, which is within chance; no count is further out.",
         f"{figures} expected, which is too {'many' if seen > expected else 'few'}.",
     )
-    outcomes = [Outcome(seen, p_value, note, "worst", len(values), evidence)]
+    outcomes = [
+        Outcome(seen, p_value, note, "worst", len(values), evidence).showing(
+            "value-count", **counted
+        )
+    ]
     try:
         fit = chi_square.unequal_cells(counts, chances, LEAST_EXPECTED)
     except Skip:
@@ -101,12 +100,18 @@ def _worst(counts: Floats, chances: Floats) -> tuple[int, float]:
     return worst, least_of(float(tails[worst]), 2 * len(counts) if len(counts) > 2 else 2)
 
 
-def _cell_name(law: "Law", tops: Floats, chances: Floats, cell: int) -> str:
+def _single_value(law: "Law", tops: Floats, chances: Floats, cell: int) -> float | None:
     top = tops[cell : cell + 1] if cell < len(tops) else np.array([law.high])
     if np.isfinite(top[0]):
         for value in (top, law.nearest_atom(top)):
             if np.isfinite(value[0]) and abs(law.mass(value)[0] / chances[cell] - 1) < 1e-2:
-                return f"The value {value_text(value[0])} occurs"
+                return float(value[0])
+    return None
+
+
+def _cell_name(value: float | None, tops: Floats, cell: int) -> str:
+    if value is not None:
+        return f"The value {value_text(value)} occurs"
     above = f"above {value_text(tops[cell - 1])}" if cell else ""
     up_to = f"up to {value_text(tops[cell])}" if cell < len(tops) else ""
     return f"Values {' and '.join(filter(None, (above, up_to)))} occur"

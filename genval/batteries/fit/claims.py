@@ -1,4 +1,4 @@
-"""What the tests of fit share: the claimed law, and the wording of numbers."""
+"""What the tests of fit share: the claimed law and its plots."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -41,20 +41,3 @@ def with_one_plot(outcomes: list[Outcome]) -> list[Outcome]:
     drawn = [outcome for outcome in outcomes if outcome.evidence]
     best = min(drawn, key=lambda outcome: max(outcome.p_value, CERTAIN), default=None)
     return [outcome if outcome is best else replace(outcome, evidence=None) for outcome in outcomes]
-
-
-def amount(count: float) -> str:
-    """An expected count: 0.0031, 26.7, 12,345."""
-    return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
-
-
-def one_in(chance: float) -> str:
-    """A small probability as "1 in 4,096"."""
-    odds = 1 / max(chance, 1e-300)
-    return f"1 in {odds:,.0f}" if odds < 1e9 else f"1 in 10^{len(f'{odds:.0f}') - 1}"
-
-
-def value_text(value: float) -> str:
-    """A draw, with the digits that a reader needs."""
-    whole = float(value).is_integer() and abs(value) < 1e17
-    return f"{int(value):,}" if whole else f"{value:,.{6 if abs(value) < 1e4 else 15}g}"

@@ -1,18 +1,18 @@
 """Dependence that leaves values uncorrelated: a shared scale, and extremes that come together."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from genval.batteries.base import MARGIN, Family, Outcome, Setup, within
+from genval.batteries.base import MARGIN, Family, Note, Outcome, Setup, two_tailed, within
 from genval.batteries.evidence import correlogram
-from genval.batteries.fit.claims import amount, claim_of, one_in
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_two_sided, least_of, normal_two_sided
+from genval.batteries.fit.claims import claim_of
+from genval.batteries.pvalues import binomial_tails, normal_tails
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats, Words
 from genval.core.block import Block
-from genval.results.plots import Plot
+from genval.core.text import amount, one_in
 
 CLUSTER_DEPTHS = (5, 8, 11, 14)
 CLUSTER_REACHES = (1, 8, 64)
@@ -51,18 +51,16 @@ def shared_scale(sample: Block, setup: Setup, lags: int = 16) -> Outcome:
     norms = np.array([np.einsum("i,i", squares[lag:], squares[:-lag]) for lag in steps])
     scores = sums / np.sqrt(np.maximum(norms, 1e-300))
     worst = int(np.argmax(np.abs(scores)))
-    p_value = least_of(normal_two_sided(scores[worst]), lags)
     correlations = sums / max(squares.sum(), 1e-300)
     usual = f"How far out a value lies says nothing of how far out the next {lags} do."
-    note = Note(p_value, usual, lambda: _shared(sample.words, worst + 1, correlations[worst]))
+    note = Note(usual, lambda: _shared(sample.words, worst + 1, correlations[worst]))
 
-    def evidence() -> Plot:
-        plot = correlogram("shared-scale", steps, correlations, len(sample))
-        plot.title = "Autocorrelations of the magnitudes"
-        plot.caption = plot.caption.replace("How each", "How the distance from the median of each")
-        return plot
-
-    return Outcome(scores[worst], p_value, note, evidence=evidence)
+    title, what = "Autocorrelations of the magnitudes", "the distance from the median of each"
+    plot = partial(correlogram, "shared-scale", steps, correlations, len(sample), None, title, what)
+    outcome = two_tailed(
+        scores[worst], normal_tails(scores[worst]).among(lags), note, evidence=plot
+    )
+    return outcome.showing("correlation", lag=worst + 1, value=correlations[worst], of="magnitudes")
 
 
 def _shared(words: Words, lag: int, correlation: float) -> str:
@@ -106,17 +104,15 @@ def tail_clusters(sample: Block, setup: Setup) -> Outcome:
                 close = int(np.count_nonzero(np.diff(places) <= reach))
                 clear = np.clip(1 - len(places) / (count - np.arange(reach)), 0, 1)
                 chance = 1 - math.prod(clear.tolist())
-                p_value = binomial_two_sided(close, gaps, chance)
-                looks.append((p_value, reach, side, depth, close, gaps * chance))
-    p_value, reach, side, depth, close, expected = min(looks)
-    p_value = least_of(p_value, len(looks))
+                tails = binomial_tails(close, gaps, chance)
+                looks.append((tails.p_value, reach, side, depth, close, gaps * chance, tails))
+    _, reach, side, depth, close, expected, tails = min(looks)
     share = one_in(2.0 ** ((side == "tails") - depth))
     when = "next" if reach == 1 else f"within {reach} places"
     note = Note(
-        p_value,
         "Extreme values neither cluster nor avoid one another.",
         f"Extreme values {'come in clusters' if close > expected else 'avoid one another'}: "
         f"{close:,} in the {side} (the outermost {share}) have another {when}, "
         f"where {amount(expected)} are expected.",
     )
-    return Outcome(close, p_value, note)
+    return two_tailed(close, tails.among(len(looks)), note)

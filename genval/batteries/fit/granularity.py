@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup, Skip
-from genval.batteries.fit.claims import amount, value_text
-from genval.batteries.notes import Note
+from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup, Skip
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Floats
 from genval.core.block import Block
 from genval.core.spec import spell_integer
+from genval.core.text import amount, value_text
 from genval.mapping.resolution.grids import SAMPLE
 from genval.mapping.resolution.measures import ENOUGH_BITS, ENOUGH_LEVELS
 from genval.mapping.resolution.repeats import SLACK, UNEXPLAINED, Repeats
@@ -49,8 +48,9 @@ def distinct_values(sample: Block, setup: Setup) -> Outcome:
         p_value = least_of(min(p_value, repeats.stuck(grain)[0], repeats.in_step(grain)[0]), 3)
     seen = len(repeats.repeated)
     usual = f"{seen:,} of the values repeat an earlier one, which their precision allows."
-    note = Note(p_value, usual, lambda: _fault(repeats, grain, lenient))
-    return Outcome(seen, p_value, note, "", len(repeats.values), lambda: _plot(repeats, grain))
+    note = Note(usual, lambda: _fault(repeats, grain, lenient))
+    outcome = Outcome(seen, p_value, note, "", len(repeats.values), lambda: _plot(repeats, grain))
+    return outcome.showing("copies", count=seen)
 
 
 @register_test("value-grid", Family.UNIFORMITY, MARGIN)
@@ -62,7 +62,8 @@ def value_grid(sample: Block, setup: Setup) -> Outcome:
     claim, part = setup.claim, sample.part(0, GRID_VALUES)
     measure = setup.resolution.measured
     if measure and measure.p_value is not None:
-        return Outcome(1.0, measure.p_value, measure.finding, samples=min(len(part), SAMPLE))
+        outcome = Outcome(1.0, measure.p_value, measure.finding, samples=min(len(part), SAMPLE))
+        return outcome.showing("grid", levels=measure.levels)
     if claim is None:
         if setup.resolution.levels != 2**53:
             raise Irrelevant
@@ -94,7 +95,9 @@ def value_grid(sample: Block, setup: Setup) -> Outcome:
         f"If that is meant, pass --bits {bits}."
     )
     usual = f"The values keep to no grid of up to {spell_integer(grids[-1])} steps."
-    return Outcome(best, p_value, Note(p_value, usual, fault), samples=len(uniforms))
+    return Outcome(best, p_value, Note(usual, fault), samples=len(uniforms)).showing(
+        "grid", levels=grid
+    )
 
 
 def _unit_reals(sample: Block) -> Floats:

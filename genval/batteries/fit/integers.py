@@ -8,10 +8,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup
+from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup
 from genval.batteries.deviance import CellFit
 from genval.batteries.evidence import counts_plot
-from genval.batteries.notes import Note
 from genval.batteries.pvalues import binomial_upper, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Numbers, Words
@@ -100,8 +99,10 @@ def modulo_bias(sample: Block, setup: Setup) -> Outcome:
         return Outcome(0.0, 1.0, usual)
     p_value = least_of(found.p_value, len(suspects))
     odds = found.hits / max(found.trials - found.hits, 1) * (1 - found.fair) / found.fair
-    note = Note(p_value, usual, _cause(draws, found, odds))
-    return Outcome(odds, p_value, note, evidence=lambda: _plot(draws, found))
+    note = Note(usual, _cause(draws, found, odds))
+    outcome = Outcome(odds, p_value, note, evidence=lambda: _plot(draws, found))
+    bits, scaled = (found.words - 1).bit_length(), found.method != "modulo"
+    return outcome.showing("modulo-bias", word_bits=bits, scaled=scaled)
 
 
 def _explains(draws: EqualDraws, found: _Suspect) -> bool:

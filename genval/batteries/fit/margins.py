@@ -11,12 +11,21 @@ from typing import Any
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import MARGIN, VECTORS, Family, Irrelevant, Outcome, Setup, Skip
+from genval.batteries.base import (
+    MARGIN,
+    VECTORS,
+    Family,
+    Irrelevant,
+    Note,
+    Outcome,
+    Setup,
+    Skip,
+    two_tailed,
+)
 from genval.batteries.evidence import SCATTER_POINTS
 from genval.batteries.fit.claims import with_one_plot
 from genval.batteries.fit.dependence import centred, folded, signed
-from genval.batteries.notes import Note, prefixed
-from genval.batteries.pvalues import least_of, normal_two_sided
+from genval.batteries.pvalues import least_of, normal_tails
 from genval.batteries.registry import Definition, register_test
 from genval.core.arrays import Numbers, Words
 from genval.core.block import Block
@@ -122,9 +131,9 @@ def _worst(given: dict[int, Any]) -> list[Outcome]:
     worst = []
     for group in variants.values():
         margin, outcome = min(group, key=lambda pair: pair[1].p_value)
-        p_value = least_of(outcome.p_value, len(group))
-        note = prefixed(f"Margin {margin + 1}, the worst of {len(group)}: ", outcome.note, p_value)
-        worst.append(replace(outcome, p_value=p_value, note=note))
+        note = outcome.located(f"Margin {margin + 1}, the worst of {len(group)}")
+        figures = outcome.figures | {"margin": margin + 1}
+        worst.append(replace(outcome, note=note, figures=figures).among(len(group)))
     return worst
 
 
@@ -137,7 +146,7 @@ def _correlations(columns: Words) -> Outcome:
     owner = np.arange(2 * width) % width
     z[owner[:, None] >= owner] = 0
     first, second = np.unravel_index(np.argmax(np.abs(z)), z.shape)
-    p_value = least_of(normal_two_sided(z[first, second]), 2 * width * (width - 1))
+    tails = normal_tails(z[first, second]).among(2 * width * (width - 1))
     pair = owner[first], owner[second]
 
     def fault() -> str:
@@ -153,9 +162,9 @@ def _correlations(columns: Words) -> Outcome:
         )
 
     usual = "No two margins are correlated, in their values or in their magnitudes."
-    note = Note(p_value, usual, fault)
-    return Outcome(
-        z[first, second], p_value, note, "correlation", None, lambda: _plot(columns, *pair)
+    note = Note(usual, fault)
+    return two_tailed(
+        z[first, second], tails, note, "correlation", None, lambda: _plot(columns, *pair)
     )
 
 
@@ -181,7 +190,6 @@ def _tables(columns: Words, size: int) -> Outcome:
     p_value = least_of(fit.upper, len(groups))
     named = f"{', '.join(str(margin + 1) for margin in group[:-1])} and {group[-1] + 1}"
     note = Note(
-        p_value,
         f"Taken {size} at a time, the margins fill a grid as independent ones would.",
         f"Margins {named} are dependent: on a grid of {1 << bits * size:,} cells, chi-square "
         f"is {fit.statistic:,.0f}, against {fit.freedom:,} on average.",

@@ -9,7 +9,7 @@ from scipy import special
 from genval.core.arrays import Floats, Numbers
 from genval.core.block import Block
 from genval.distributions.base import Law
-from genval.results.bands import COVERAGE, count_band, detrended_qq, qq_band
+from genval.results.bands import BAND_LABEL, COVERAGE, count_band, detrended_qq, qq_band, qq_plot
 from genval.results.plots import Layer, Plot, Scale, coordinates
 
 if TYPE_CHECKING:
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 MOST_BARS = 60
 HEAVY = 30  # extremes this many times further out than the central 80% call for a log axis
-BAND = f"{COVERAGE:.0%} simultaneous band"
 
 
 class FitPlots:
@@ -50,32 +49,21 @@ class FitPlots:
 
     def qq(self, name: str = "qq", group: str = "") -> Plot:
         """Sorted values against the law's quantiles."""
-        x = self.numbers(self.expected)
         low, high = self.claim.cells.edges(self.seen)
-        outside = (high < self.lower) | (low > self.upper)
-        # At an atom many ranks share one quantile, and the band spans them all.
-        places, first = np.unique(self.expected, return_index=True)
-        limits = (np.minimum.reduceat(self.lower, first), np.maximum.reduceat(self.upper, first))
-        band_x, lower, upper = map(self.numbers, (places, *limits))
-        layers = [
-            Layer("band", band_x, lower, upper, label=BAND, role="expected"),
-            Layer("line", x, x, label="claimed distribution", role="expected"),
-            Layer("points", x, self.numbers(self.seen), label="sample"),
-        ]
-        if outside.any():
-            marked = self.numbers(self.expected[outside]), self.numbers(self.seen[outside])
-            layers.append(Layer("points", *marked, label="outside the band", role="alert"))
         axes = "" if self.scale == "linear" else " The axes are logarithmic, for the long tails."
-        return Plot(
+        return qq_plot(
             name,
             "QQ plot",
             f"The first {self.count:,} values, sorted, against where {self.law.name} would put "
             f"them. A correct sampler stays inside the band in {COVERAGE:.0%} of runs.{axes}",
-            "quantile of the claimed distribution",
-            "quantile of the sample",
-            layers,
-            self.scale,
-            self.scale,
+            self.expected,
+            self.seen,
+            (self.lower, self.upper),
+            (high < self.lower) | (low > self.upper),
+            ("quantile of the claimed distribution", "quantile of the sample"),
+            self.digits,
+            x_scale=self.scale,
+            y_scale=self.scale,
             group=group,
         )
 
@@ -135,7 +123,7 @@ class FitPlots:
             f"rank from the {order}",
             "value",
             [
-                Layer("band", counts, least, most, label=BAND, role="expected"),
+                Layer("band", counts, least, most, label=BAND_LABEL, role="expected"),
                 Layer("line", counts, expected, label="claimed distribution", role="expected"),
                 Layer("points", counts, seen, label="sample"),
             ],

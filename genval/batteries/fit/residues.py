@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup, Skip
+from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup, Skip, two_tailed
 from genval.batteries.fit.claims import with_one_plot
 from genval.batteries.fit.integers import EqualDraws, equal_draws
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_two_sided, least_of
+from genval.batteries.pvalues import binomial_tails, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.core.block import Block
@@ -57,10 +56,11 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
     if used < 100 or not expected.min() > 0:
         raise Skip.needs(100)
     odd, share = int(counts[0, 1]), expected[0, 1] / used
-    p_value = binomial_two_sided(odd, used, share)
+    tails = binomial_tails(odd, used, share)
     seen, usual = f"{odd / used:.2%} of the values are odd", f"the {share:.2%} expected."
-    note = Note(p_value, f"{seen}, within chance of {usual}", f"{seen}, too far from {usual}")
-    parity = Outcome(odd / used, p_value, note, "odd", used, lambda: _plot(tally, 2))
+    note = Note(f"{seen}, within chance of {usual}", f"{seen}, too far from {usual}")
+    parity = two_tailed(odd / used, tails, note, "odd", used, lambda: _plot(tally, 2))
+    parity = parity.showing("low-bits", modulus=2)
 
     if setup.claim is not None and setup.resolution.heaviest > NARROW:
         return [parity]
@@ -74,8 +74,9 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
     least, strength, modulus, by_part = min(looks)
     p_value = least_of(least, len(looks))
     usual = f"Residues modulo 2 to {MODULI[-1]} are as expected in every part of the range."
-    note = Note(p_value, usual, lambda: _fault(tally, modulus, by_part))
+    note = Note(usual, lambda: _fault(tally, modulus, by_part))
     outcome = Outcome(-strength, p_value, note, "", used, lambda: _plot(tally, modulus))
+    outcome = outcome.showing("low-bits", modulus=modulus)
     return with_one_plot([parity, outcome]) if modulus == 2 else [parity, outcome]
 
 

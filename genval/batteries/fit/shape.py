@@ -5,25 +5,24 @@ deviations. So the test needs no moments of the law, and one wild value cannot s
 """
 
 import math
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import MARGIN, Family, Outcome, Setup
+from genval.batteries.base import MARGIN, Family, Note, Outcome, Setup
 from genval.batteries.fit.claims import PICTURED, claim_of, pictured
-from genval.batteries.notes import Note
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.arrays import Floats, Numbers
 from genval.core.block import Block
-from genval.core.errors import GenvalError
 from genval.results.plots import Plot
 
 CELL_BITS = 11
-DEGREES = 4
+MOMENTS = ("mean", "variance", "skewness", "kurtosis")
+DEGREES = len(MOMENTS)
+GROSS = 0.25  # the mean of a score
 # With fewer values the outermost cells, which carry the higher scores, are too often empty.
 LEAST_FOR_SHAPE = 4096
 
@@ -54,26 +53,29 @@ class Shape:
         def evidence() -> Plot:
             return pictured(self.claim, np.concatenate(kept), lambda p: p.histogram("shape"))()
 
-        usual = "The centre, spread and shape of the values are as claimed."
-        note = Note(p_value, usual, lambda: self._fault(totals, np.concatenate(kept)))
-        return Outcome(np.abs(totals).max() / math.sqrt(count), p_value, note, evidence=evidence)
-
-    def _fault(self, totals: Floats, draws: Numbers) -> str:
-        """The scores are bounded, so a gross fault drives them all: ask the draws themselves."""
-        from genval.diagnosis import departures, diagnosis, sample
-
-        with np.errstate(all="ignore"), suppress(GenvalError):
-            seen = sample.sample_of(draws, self.claim.law, self.claim.cells)
-            whole = len(draws) == self.counts.sum()
-            if seen and diagnosis.is_visible(seen, 1 if whole else 10**6):
-                return departures.described(seen).sentence
-        degree = int(np.argmax(np.abs(totals) >= 0.8 * np.abs(totals).max()))
+        # The scores are bounded, so a gross fault drives them all: the first that is clear leads.
+        sizes = np.abs(totals)
+        degree = int(np.argmax(sizes >= min(0.8 * sizes.max(), GROSS * count)))
         above = bool(totals[degree] > 0)
-        if degree == 0:
-            return f"The values run too {'high' if above else 'low'}."
-        if degree == 1:
-            return f"The values are spread too {'widely' if above else 'narrowly'}."
-        return departures.wrong_shape(degree, above)
+        usual = "The centre, spread and shape of the values are as claimed."
+        note = Note(usual, trend_sentence(degree, above))
+        outcome = Outcome(sizes.max() / math.sqrt(count), p_value, note, evidence=evidence)
+        if degree < 2:
+            return outcome.showing(("shift", "scale")[degree], above=above)
+        return outcome.showing("shape", above=above, moment=MOMENTS[degree])
+
+
+def trend_sentence(degree: int, above: bool) -> str:
+    """What a trend in one of the MOMENTS means."""
+    if degree == 0:
+        return f"The values run too {'high' if above else 'low'}."
+    if degree == 1:
+        return f"The values are spread too {'widely' if above else 'narrowly'}."
+    if degree == 2:
+        way = "high" if above else "low"
+        return f"The shape is wrong: the values are more skewed to the {way} side than claimed."
+    form = "sharper and the tails heavier" if above else "flatter and the tails lighter"
+    return f"The shape is wrong (kurtosis): the peak is {form} than claimed."
 
 
 @cache

@@ -6,20 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.batteries.base import MARGIN, Family, Irrelevant, Outcome, Setup, Skip
-from genval.batteries.fit.claims import (
-    PICTURED,
-    amount,
-    claim_of,
-    one_in,
-    pictured,
-    value_text,
-)
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_lower, binomial_two_sided, least_of
+from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup, Skip, two_tailed
+from genval.batteries.fit.claims import PICTURED, claim_of, pictured
+from genval.batteries.pvalues import binomial_lower, binomial_tails, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Numbers
 from genval.core.block import Block
+from genval.core.text import amount, one_in, value_text
 from genval.results.plots import Plot
 
 LEAST_CHANCE = 1e-15  # a tail taken as 1 - F(x) resolves no less
@@ -101,14 +94,16 @@ class WildValue(_Extremes):
         p_value = least_of(-math.expm1(self.count * math.log1p(-min(chance, 1 - 1e-16))), 2)
         least, greatest = (value_text(value) for value, _ in self.extremes.values())
         note = Note(
-            p_value,
             f"The values run from {least} to {greatest}, no further out than expected.",
             f"Value number {end.position + 1:,} is a wild one: it is {value_text(end.value)}, "
             f"and the claim goes that far into its {'upper' if end.upper else 'lower'} tail "
             f"in at most {one_in(chance)} draws.",
         )
         late = [end.value] if end.position >= 4 * PICTURED else []
-        return Outcome(end.value, p_value, note, evidence=self.evidence("wild", end.upper, *late))
+        outcome = Outcome(
+            end.value, p_value, note, evidence=self.evidence("wild", end.upper, *late)
+        )
+        return outcome.showing("wild-value", value=end.value, position=end.position + 1)
 
     def _chance(self, end: _End) -> float:
         """The law's probability from this draw on, with room for the grain of the sampler."""
@@ -132,19 +127,25 @@ class CutTails(_Extremes):
         p_value = least_of(min(*tails, both), 3)
         worse = upper if gaps[1] >= gaps[0] else lower
         missing = self.count * (sum(gaps) if both < min(tails) else max(gaps))
-        if both < min(tails):
-            fault = (
-                f"The tails are cut short: no value lies below {value_text(lower.value)} or above "
-                f"{value_text(upper.value)}, where {amount(missing)} are expected."
-            )
-        else:
-            side, way = ("upper", "above") if worse.upper else ("lower", "below")
-            fault = (
-                f"The {side} tail is cut short: no value lies {way} {value_text(worse.value)}, "
-                f"where {amount(missing)} are expected."
-            )
-        note = Note(p_value, "The values reach as far into both tails as they should.", fault)
-        return Outcome(missing, p_value, note, evidence=self.evidence("cut-tail", worse.upper))
+        cut = (lower, upper) if both < min(tails) else (worse,)
+        limits = {"high" if end.upper else "low": end.value for end in cut}
+        fault = cut_sentence(limits.get("low"), limits.get("high"), missing)
+        note = Note("The values reach as far into both tails as they should.", fault)
+        outcome = Outcome(missing, p_value, note, evidence=self.evidence("cut-tail", worse.upper))
+        return outcome.showing("cut-tails", expected=missing, **limits)
+
+
+def cut_sentence(low: float | None, high: float | None, expected: float) -> str:
+    """That no value lies beyond these limits."""
+    tails, beyond = tails_beyond(low, high)
+    return f"The {tails} cut short: no value lies {beyond}, where {amount(expected)} are expected."
+
+
+def tails_beyond(low: float | None, high: float | None) -> tuple[str, str]:
+    """`tails are` or `upper tail is`, and `below -3 or above 3`."""
+    tails = "lower tail is" if high is None else "upper tail is" if low is None else "tails are"
+    limits = ((way, x) for way, x in (("below", low), ("above", high)) if x is not None)
+    return tails, " or ".join(f"{way} {value_text(x)}" for way, x in limits)
 
 
 @register_test("tail-weight", Family.UNIFORMITY, MARGIN)
@@ -172,18 +173,18 @@ class TailWeight(_TailTest):
                 looks += [(lower, 2.0**-depth, "lower"), (upper, 2.0**-depth, "upper")]
                 looks.append((lower + upper, 2.0 ** (1 - depth), "both"))
         hits, chance, side = min(looks, key=self._weight)
-        p_value = least_of(binomial_two_sided(hits, self.count, chance), len(looks))
+        tails = binomial_tails(hits, self.count, chance).among(len(looks))
         expected = self.count * chance
         subject = "The tails are" if side == "both" else f"The {side} tail is"
         note = Note(
-            p_value,
             f"Both tails hold their share of the values, down to {one_in(looks[-1][1] / 2)}.",
             f"{subject} too {'heavy' if hits > expected else 'light'}: {hits:,} values lie in "
             f"the outermost {one_in(chance)}, where {amount(expected)} are expected.",
         )
         evidence = self.evidence("tail-weight", side != "lower")
-        return Outcome(hits / expected, p_value, note, evidence=evidence)
+        outcome = two_tailed(hits / expected, tails, note, evidence=evidence)
+        return outcome.showing("tail-weight", observed=hits, expected=expected)
 
     def _weight(self, look: tuple[int, float, str]) -> tuple[float, float]:
         hits, chance, _ = look
-        return binomial_two_sided(hits, self.count, chance), -abs(hits / chance - self.count)
+        return binomial_tails(hits, self.count, chance).p_value, -abs(hits / chance - self.count)

@@ -6,9 +6,8 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Outcome, Skip
+from genval.batteries.base import Family, Note, Outcome, Skip
 from genval.batteries.chi_square import PER_CELL, cross_table, figure
-from genval.batteries.notes import Note
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import record_test
 from genval.core.arrays import Floats
@@ -32,7 +31,6 @@ def box_muller_pairs(standard: Floats) -> Outcome:
     kind, fit = min(fits.items(), key=lambda item: item[1].upper)
     findings = ("show no link", "depend on each other")
     note = Note(
-        fit.upper,
         *(f"The {kind} of Box-Muller's two outputs {f}: {figure(fit)}." for f in findings),
     )
     return Outcome(fit.statistic, least_of(fit.upper, len(fits)), note, samples=pairs.size)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome
-from genval.batteries.notes import Note
+from genval.batteries.base import Family, Irrelevant, Note, Outcome
 from genval.batteries.pvalues import binomial_upper, least_of
 from genval.batteries.registry import record_test
 from genval.core.arrays import Floats, Words
@@ -60,7 +59,6 @@ def seed_steps(grid: SeedGrid, outputs: str = "first") -> Outcome:
     by_chance = 2 * nearness * total
     pattern = "stays the same" if order == 1 else "moves in equal steps, as an LCG's does,"
     note = Note(
-        p_value,
         f"From one seed to the next, {subject} changes as freely as chance would have it.",
         f"From one seed to the next, {subject} {pattern} in {hits:,} of {total:,} cases "
         f"(to within {nearness:.1g} of the range), where chance gives {by_chance:.2g}.",

@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome, Skip
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Skip, two_tailed
 from genval.batteries.chi_square import PER_CELL, cross_table, figure
-from genval.batteries.notes import Note
 from genval.batteries.points.tree import TreeCells
-from genval.batteries.pvalues import binomial_lower, binomial_upper, two_sided
+from genval.batteries.pvalues import Tails, binomial_lower, binomial_upper
 from genval.batteries.registry import record_test
 from genval.core.arrays import Counts
 from genval.core.source import TrialCounts
@@ -31,7 +30,7 @@ def mean_trials(record: TrialCounts) -> Outcome:
         f"A draw took {trials / accepted:.6g} trials on average, where the method promises "
         f"{1 / chance:.6g}, give or take {math.sqrt((1 - chance) / accepted) / chance:.2g}."
     )
-    return Outcome(trials / accepted, two_sided(few, many), note, samples=accepted)
+    return two_tailed(trials / accepted, Tails(few, many), note, samples=accepted)
 
 
 def _against_reference(seen: Counts, expected: Counts | None) -> Outcome:
@@ -68,9 +67,9 @@ def geometric_trials(record: TrialCounts) -> Outcome:
         raise Skip("Needs enough rejected trials to fill two cells.") from None
     fault = "stray far from" if fit.upper < fit.lower else "are too close for chance to"
     rest = f"a geometric distribution of mean {1 / rate:.4g}: {figure(fit)}."
-    p_value = fit.upper if chance is None else fit.p_value
-    note = Note(p_value, f"The trial counts follow {rest}", f"The trial counts {fault} {rest}")
-    return Outcome(fit.statistic, p_value, note, samples=len(counts))
+    p_value, tails = (fit.upper, None) if chance is None else (fit.p_value, fit.tails)
+    note = Note(f"The trial counts follow {rest}", f"The trial counts {fault} {rest}")
+    return Outcome(fit.statistic, p_value, note, samples=len(counts), tails=tails)
 
 
 @record_test("trials-vs-value", Family.INDEPENDENCE, "trials")
@@ -87,7 +86,6 @@ def trials_against_values(record: TrialCounts) -> Outcome:
     fit = chi_square.contingency(cross_table(classes, cells))
     rest = f"the number of trials that it took: {figure(fit)}."
     note = Note(
-        fit.upper,
         f"The accepted value shows no link to {rest}",
         f"The accepted value depends on {rest}",
     )

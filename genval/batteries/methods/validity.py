@@ -20,8 +20,9 @@ def valid_values(found: Validity) -> Outcome:
     """Whether every value is one that the claim allows. It cannot be skipped."""
     others = found.impossible - 1
     more = f", and {others:,} more {'is' if others == 1 else 'are'} impossible too" * (others > 0)
-    note = f"{found.first}{more}." if found.impossible else found.all_valid
-    return _faults(found.impossible, found.checked, note)
+    where = f"{found.where}: " * bool(found.where)
+    note = f"{where}{found.first}{more}." if found.impossible else found.all_valid
+    return _faults(found.impossible, found.checked, note).showing("impossible", count=others + 1)
 
 
 @record_test("crashes", Family.VALIDITY, "transform", certain=True)

@@ -74,15 +74,15 @@ def nist_test(name: str, family: Family, examines: str) -> Callable[[_T], _T]:
     return register
 
 
-def needs(bits: Bits, least: int) -> str:
+def needs(bits: Bits, least: int) -> Skip | None:
     """Why a sequence is too short, or nothing if it has `least` bits."""
-    return f"Needs sequences of at least {least:,} bits." if len(bits) < least else ""
+    return Skip.needs(least, "bits") if len(bits) < least else None
 
 
 def require(bits: Bits, least: int) -> None:
     """Skip the test unless the sequence has `least` bits."""
     if reason := needs(bits, least):
-        raise Skip(reason)
+        raise reason
 
 
 def blocks(bits: Bits, size: int) -> Bits:
@@ -91,7 +91,7 @@ def blocks(bits: Bits, size: int) -> Bits:
     return bits[: len(bits) // size * size].reshape(-1, size)
 
 
-def normal_tails(z: Any) -> Floats:
+def normal_p_values(z: Any) -> Floats:
     """P(|Z| >= |z|)."""
     return special.erfc(np.abs(z) / np.sqrt(2))
 

@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Family, within
+from genval.batteries.base import Family, Skip, within
 from genval.batteries.nist.base import (
     Bits,
     blocks,
     likelihood_ratio,
     needs,
     nist_test,
-    normal_tails,
+    normal_p_values,
     pearson,
     require,
 )
@@ -32,7 +32,7 @@ MOST_MATCHES = 5
 @nist_test("nist-frequency", Family.UNIFORMITY, "the number of ones")
 def frequency(bits: Bits) -> Scores:
     """The number of ones in each sequence. SP 800-22, 2.1."""
-    p = normal_tails((2 * np.count_nonzero(bits) - len(bits)) / math.sqrt(len(bits)))
+    p = normal_p_values((2 * np.count_nonzero(bits) - len(bits)) / math.sqrt(len(bits)))
     return Scores(p, p)
 
 
@@ -41,7 +41,7 @@ def block_frequency(bits: Bits, block: int = 128) -> Scores:
     """The number of ones in each block of a sequence. SP 800-22, 2.2."""
     ones = blocks(bits, within("block", block, 2, 2**30)).sum(axis=1, dtype=np.int32)
     p = special.chdtrc(len(ones), np.square(2.0 * ones - block).sum() / block)
-    return Scores(p, p, doubt="Needs blocks of at least 20 bits." * (block < 20))
+    return Scores(p, p, doubt=Skip("Needs blocks of at least 20 bits.") if block < 20 else None)
 
 
 @nist_test("nist-runs", Family.INDEPENDENCE, "the number of runs")
@@ -49,12 +49,12 @@ def runs(bits: Bits) -> Scores:
     """The number of runs of equal bits. SP 800-22, 2.3."""
     n = len(bits)
     share, changes = np.count_nonzero(bits) / n, np.count_nonzero(bits[1:] != bits[:-1])
-    refined = normal_tails((2 * changes - (n - 1)) / math.sqrt(n - 1))
+    refined = normal_p_values((2 * changes - (n - 1)) / math.sqrt(n - 1))
     # This prerequisite gives p = 0 to one truly random sequence in 16,000.
     if abs(share - 0.5) > 2 / math.sqrt(n):
         return Scores(0.0, refined)
     spread = 2 * share * (1 - share)
-    return Scores(normal_tails((changes + 1 - n * spread) / (math.sqrt(n) * spread)), refined)
+    return Scores(normal_p_values((changes + 1 - n * spread) / (math.sqrt(n) * spread)), refined)
 
 
 @nist_test("nist-longest-run", Family.BITS, "the longest run of ones in each block")

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from genval.batteries.base import Family, within
-from genval.batteries.nist.base import Bits, blocks, needs, nist_test, normal_tails, require
+from genval.batteries.nist.base import Bits, blocks, needs, nist_test, normal_p_values, require
 from genval.batteries.nist.tally import Scores
 from genval.core.arrays import Counts, Floats, Numbers
 from genval.core.jit import kernel
@@ -60,7 +60,7 @@ def universal(bits: Bits) -> Scores:
     c = 0.7 - 0.8 / width + (4 + 32 / width) * len(gaps) ** (-3 / width) / 15
     z = (np.log2(gaps).mean() - mean) / (c * math.sqrt(variance / len(gaps)))
     # The true spread is a little wider than c makes it.
-    return Scores(normal_tails(z), normal_tails(z / 1.02))
+    return Scores(normal_p_values(z), normal_p_values(z / 1.02))
 
 
 @nist_test("nist-approximate-entropy", Family.INDEPENDENCE, "the bit that follows each pattern")

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from genval.batteries.base import Family
-from genval.batteries.nist.base import Bits, needs, nist_test, normal_tails
+from genval.batteries.nist.base import Bits, needs, nist_test, normal_p_values
 from genval.batteries.nist.tally import Scores
 from genval.core.arrays import Numbers
 
@@ -18,11 +18,11 @@ def spectral(bits: Bits) -> Scores:
     """The number of high peaks in the discrete Fourier transform. SP 800-22, 2.6."""
     n, half = len(bits), len(bits) // 2
     low = count_low(bits, math.sqrt(-math.log(PEAKS) * n))
-    p = normal_tails((low - (1 - PEAKS) * n / 2) / math.sqrt(n * PEAKS * (1 - PEAKS) / 4))
+    p = normal_p_values((low - (1 - PEAKS) * n / 2) / math.sqrt(n * PEAKS * (1 - PEAKS) / 4))
     # The squared heights have a fixed sum, which takes this much from the binomial variance.
     # That makes the publication's divisor 3.79, and not 4.
     variance = PEAKS * (1 - PEAKS) - (PEAKS * math.log(PEAKS)) ** 2
-    refined = normal_tails((low - (1 - PEAKS) * half) / math.sqrt(variance * half))
+    refined = normal_p_values((low - (1 - PEAKS) * half) / math.sqrt(variance * half))
     return Scores(p, refined, doubt=needs(bits, 1000))
 
 

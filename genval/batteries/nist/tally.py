@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Outcome, Skip
-from genval.batteries.notes import Note
+from genval.batteries.base import Note, Outcome, Skip
 from genval.core.arrays import Counts, Floats, Numbers
 
 LEVEL = 0.01  # a sequence passes if its p-value is at least this
@@ -43,7 +42,7 @@ class Scores:
     nist: Any
     refined: Any
     labels: Sequence[str] = ("",)
-    doubt: str = ""
+    doubt: Skip | None = None
 
 
 class SequenceScores:
@@ -56,7 +55,8 @@ class SequenceScores:
     """
 
     def __init__(self, length: int) -> None:
-        self.length, self.count, self.doubt = length, 0, ""
+        self.length, self.count = length, 0
+        self.doubt: Skip | None = None
         self.labels: Sequence[str] = ()
         self.p_values: list[Floats] = []
 
@@ -105,7 +105,7 @@ class SequenceScores:
     def outcome(self, examines: str) -> Outcome:
         """The weakest row, with a p-value that allows for the number of rows."""
         if self.doubt or not self.count:
-            raise Skip(self.doubt or "Needs a sequence whose walk has 500 cycles or more.")
+            raise self.doubt or Skip("Needs a sequence whose walk has 500 cycles or more.")
         signs = self._signs()
         sign, row = divmod(int(np.argmin(signs)), len(self.labels))
         p_value = min(1.0, float(signs[sign, row]) * signs.size)
@@ -125,7 +125,7 @@ class SequenceScores:
             f"; it is under 0.1 in {self.bins[row, 0]:,}" * bool(self.bins[row, 0] > failed),
             f"; it is over 0.9 in {self.bins[row, -1]:,}, which is too good a fit",
         ][sign] * (self.count > 1)
-        note = Note(p_value, f"{subject}, {seen}.", f"{subject}, {seen}{why}.")
+        note = Note(f"{subject}, {seen}.", f"{subject}, {seen}{why}.")
         return Outcome(failed, p_value, note, samples=self.count * self.length)
 
     def _signs(self) -> Floats:

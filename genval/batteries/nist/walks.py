@@ -11,7 +11,7 @@ from genval.batteries.nist.base import (
     likelihood_ratio,
     needs,
     nist_test,
-    normal_tails,
+    normal_p_values,
     pearson,
 )
 from genval.batteries.nist.tally import Scores
@@ -54,9 +54,9 @@ def random_excursions_variant(bits: Bits) -> Scores:
     if _too_few(cycles, bits):
         return Scores([], [], labels, needs(bits, LEAST_LENGTH))
     visits, spread = totals[states + FAR], np.sqrt(4 * np.abs(states) - 2)
-    p = normal_tails((visits - cycles) / (spread * math.sqrt(cycles)))
+    p = normal_p_values((visits - cycles) / (spread * math.sqrt(cycles)))
     # The visits come in clumps, which skews their number. Its square root is not skewed.
-    refined = normal_tails(2 * (np.sqrt(visits) - math.sqrt(cycles)) / spread)
+    refined = normal_p_values(2 * (np.sqrt(visits) - math.sqrt(cycles)) / spread)
     return Scores(p, refined, labels, needs(bits, LEAST_LENGTH))
 
 

@@ -12,13 +12,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Setup, within
+from genval.batteries.base import Family, Note, Outcome, Setup, within
 from genval.batteries.nonlinear.parity import Field, ParityCounts
 from genval.batteries.nonlinear.pieces import word_packer
 from genval.batteries.nonlinear.residues import ResidueCounts
 from genval.batteries.nonlinear.spectra import Bet, ContextTable
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_two_sided, least_of
+from genval.batteries.pvalues import binomial_tails, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Words
 from genval.core.block import Block
@@ -96,7 +95,7 @@ class Avalanche:
         score, moment, seen, power, sign, ones = max(tried)
         pairs = self.lagged.pairs(power)
         if moment == "mean":
-            tail, usual = binomial_two_sided(ones, pairs * width, 0.5), width / 2
+            tail, usual = binomial_tails(ones, pairs * width, 0.5).p_value, width / 2
         else:
             tail, usual = 2 * spread_tail(seen, pairs, width), width / 4
         note = (
@@ -187,7 +186,6 @@ class AvalancheSpectrum:
         found, tables, clause = max(lags)
         p_value = least_of(found.p_value, len(lags) * tables)
         note = Note(
-            p_value,
             "Words a large power of two apart differ in no pattern beyond chance.",
             f"Words far apart are related: {clause}.",
         )

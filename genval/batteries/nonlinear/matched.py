@@ -10,10 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from genval.batteries.base import Family, Outcome, Setup, Skip
+from genval.batteries.base import Family, Note, Outcome, Setup, Skip
 from genval.batteries.bits.bit_frequency import count_ones
 from genval.batteries.nonlinear.pieces import Pieces
-from genval.batteries.notes import Note
 from genval.batteries.pvalues import binomial_lower, binomial_upper, least_of, spell_mean
 from genval.batteries.registry import register_test
 from genval.batteries.views import one_of, places
@@ -91,7 +90,6 @@ class MatchedPlaces:
             tail = binomial_lower(count, pairs, chances[at] - slack[at])
         p_value = least_of(tail, 2 * int(np.count_nonzero(cases)))
         note = Note(
-            p_value,
             f"Places that share their {self.view} bits agree in others no more than by chance.",
             f"{self._describe(*map(int, at))} in {count:,} of {pairs:,} pairs; "
             f"chance gives {spell_mean(pairs * chances[at])}.",

@@ -9,8 +9,7 @@ import math
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
-from genval.batteries.notes import Note
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Setup, within
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Words
@@ -47,7 +46,6 @@ def triple_correlation(sample: Block, setup: Setup, reach: int = 2**9) -> Outcom
         for back, sign in sorted(terms.items())
     )
     note = Note(
-        p_value,
         f"No sum and difference of three values leans to one side, at lags up to {reach:,}.",
         f"Three values are related: {formula[2:]}, modulo the range, leans towards one value, by "
         f"{score * math.sqrt(2):,.1f} standard errors on fresh data.",
@@ -95,7 +93,6 @@ def word_relation(sample: Block, setup: Setup) -> Outcome:
     p_value = least_of(_cosine_tail(score), len(tried))
     formula = " + ".join(f"{h:#x} x[n{f'-{back}' if back else ''}]" for back, h in terms.items())
     note = Note(
-        p_value,
         f"No multipliers make up to {shapes[-1][0]} successive words nearly cancel.",
         f"Successive words are related: {formula}, modulo 2^{width}, stays near one value on "
         "fresh data.",

@@ -17,9 +17,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from genval.batteries.base import Outcome
+from genval.batteries.base import Note, Outcome
 from genval.batteries.nonlinear.pieces import Pieces
-from genval.batteries.notes import Note
 from genval.batteries.pvalues import least_of
 from genval.core.arrays import Floats, Numbers, Words
 from genval.core.block import Block
@@ -88,7 +87,7 @@ class SpectrumTest:
     def result(self) -> Outcome:
         found, table = max(((t.finding(), t) for t in self.tables), key=lambda pair: pair[0])
         p_value = least_of(found.p_value, len(self.tables))
-        note = Note(p_value, self.usual, f"Nearby words are related: {table.describe(found)}.")
+        note = Note(self.usual, f"Nearby words are related: {table.describe(found)}.")
         return Outcome(found.score, p_value, note, samples=self.pieces.samples)
 
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Outcome
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_two_sided, least_of
+from genval.batteries.base import Note, Outcome
+from genval.batteries.pvalues import Tails, binomial_tails
 from genval.core.arrays import Counts, Floats, Numbers
+from genval.core.text import amount
 
 
 def tied_cells(
@@ -21,14 +21,14 @@ def tied_cells(
     return chi_square.dependent_cells(statistic, float(np.min(expected)), counts.size, freedom)
 
 
-def worst_cell(counts: Counts, trials: int, chance: float) -> tuple[float, int]:
-    """Of binomial counts, the exact p-value of the least likely among them all, and its index."""
+def worst_cell(counts: Counts, trials: int, chance: float) -> tuple[Tails, int]:
+    """Of binomial counts, the exact tails of the least likely among them all, and its index."""
     flat = counts.ravel()
     ends = (int(flat.argmin()), int(flat.argmax()))
     logs = [_log_chance(int(flat[end]), trials, chance) for end in ends]
     index = ends[int(np.argmin(logs))]
-    p_value = min(binomial_two_sided(int(flat[end]), trials, chance) for end in ends)
-    return least_of(p_value, len(flat)), index
+    tails = [binomial_tails(int(flat[end]), trials, chance) for end in ends]
+    return min(tails, key=lambda each: each.p_value).among(len(flat)), index
 
 
 def histogram_fit(counts: Counts, chances: Floats, what: str, variant: str = "") -> Outcome:
@@ -51,7 +51,7 @@ def histogram_fit(counts: Counts, chances: Floats, what: str, variant: str = "")
         )
 
     usual = f"The number of {what} is distributed as it should be: it averages {seen:.4g}."
-    note = Note(fit.upper, usual, fault)
+    note = Note(usual, fault)
     return Outcome(fit.statistic, fit.upper, note, variant, total, df=fit.freedom)
 
 
@@ -59,11 +59,6 @@ def times(count: int, expected: float) -> str:
     """ "4,012 times, against 3,846 expected"."""
     seen = "once" if count == 1 else f"{count:,} times"
     return f"{seen}, against {amount(expected)} expected"
-
-
-def amount(count: float) -> str:
-    """An expected count: 0.0031, 26.7, 12,345."""
-    return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
 
 
 def _log_chance(hits: int, trials: int, chance: float) -> float:

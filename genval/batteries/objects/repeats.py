@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome
-from genval.batteries.notes import Note
-from genval.batteries.objects.counts import amount
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, two_tailed
 from genval.batteries.pvalues import poisson_upper
 from genval.batteries.registry import record_test
 from genval.core.arrays import Words
+from genval.core.text import amount
 
 if TYPE_CHECKING:
     from genval.mapping.joint.base import Coder
@@ -41,8 +40,8 @@ def repeated_rows(rows: "Coder") -> Outcome:
         p_value = min(1, expected + count**2 * 2.0**-64)
     due = "none is expected" if expected < 1e-3 else f"at most {amount(expected)} are expected"
     seen = f"{repeats:,} of {count:,} rows repeat{'s' * (repeats == 1)} an earlier one, where {due}"
-    note = Note(p_value, f"{seen}.", lambda: f"{seen}{_pattern(prints, repeats, rows)}.")
-    return Outcome(repeats, p_value, note, samples=count)
+    note = Note(f"{seen}.", lambda: f"{seen}{_pattern(prints, repeats, rows)}.")
+    return Outcome(repeats, p_value, note, samples=count).showing("copies", count=repeats)
 
 
 @record_test("row-counts", Family.UNIFORMITY, "rows")
@@ -65,8 +64,8 @@ def row_counts(rows: "Coder") -> Outcome:
             f"{counts.max():,} times, against {amount(mean)} expected"
         )
     usual = f"{subject} occur equally often, within chance"
-    note = Note(fit.p_value, *(f"{text}; {chi_square.figure(fit)}." for text in (usual, fault)))
-    return Outcome(fit.statistic, fit.p_value, note, samples=len(prints), df=fit.freedom)
+    note = Note(*(f"{text}; {chi_square.figure(fit)}." for text in (usual, fault)))
+    return two_tailed(fit.statistic, fit.tails, note, samples=len(prints), df=fit.freedom)
 
 
 def _few_outcomes(rows: "Coder", count: int) -> bool:

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome, Skip
-from genval.batteries.notes import Note
-from genval.batteries.objects.counts import amount, histogram_fit, tied_cells, worst_cell
-from genval.batteries.pvalues import binomial_two_sided, least_of
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Skip, two_tailed
+from genval.batteries.objects.counts import histogram_fit, tied_cells, worst_cell
+from genval.batteries.pvalues import binomial_tails, least_of
 from genval.batteries.registry import record_test
 from genval.core.arrays import Floats, Numbers
+from genval.core.text import amount
 
 if TYPE_CHECKING:
     from genval.mapping.joint.arrangements import Arrangements
@@ -41,25 +41,24 @@ def item_positions(rows: "Arrangements") -> Outcome:
     is tested too, as an exact binomial.
     """
     if rows.count < LEAST_ROWS:
-        raise Skip(f"Needs at least {LEAST_ROWS} rows.")
+        raise Skip.needs(LEAST_ROWS, "rows")
     counts, expected = grouped_positions(rows)
     freedom = (counts.shape[0] - 1) * (counts.shape[1] - (rows.k == rows.n))
     fit = tied_cells(counts, expected, 1 - 1 / rows.n, freedom)
-    p_value, fault = fit.upper, "Items favour some positions"
+    p_value, seen = fit.upper, chi_square.figure(fit)
     if len(rows.positions) == rows.n:
-        p_cell, cell = worst_cell(rows.positions, rows.count, 1 / rows.n)
+        tails, cell = worst_cell(rows.positions, rows.count, 1 / rows.n)
+        p_cell = tails.p_value
         p_value, (item, place) = least_of(min(p_value, p_cell), 2), divmod(cell, rows.k)
         if p_cell < 0.05:
-            fault += (
-                f": item {rows.labels.name(item)} is at position {place + 1} in "
+            seen = (
+                f"item {rows.labels.name(item)} is at position {place + 1} in "
                 f"{rows.positions[item, place]:,} of {rows.count:,} rows, against "
                 f"{amount(rows.count / rows.n)} expected"
             )
     usual = f"Each item is equally likely at each position: {chi_square.figure(fit)}."
-    fault += "." if ":" in fault else f": {chi_square.figure(fit)}."
-    return Outcome(
-        fit.statistic, p_value, Note(p_value, usual, fault), samples=rows.count, df=fit.freedom
-    )
+    fault = f"Items favour some positions: {seen}."
+    return Outcome(fit.statistic, p_value, Note(usual, fault), samples=rows.count, df=fit.freedom)
 
 
 @record_test("shuffle-patterns", Family.UNIFORMITY, "shuffles")
@@ -110,7 +109,7 @@ def _patterns(rows: "Arrangements", against: int) -> list[Outcome]:
         raise Irrelevant
     histograms = rows.patterns[against]
     if (total := int(histograms[0].sum())) < 4 * LEAST_ROWS:
-        raise Skip(f"Needs more than {4 * LEAST_ROWS} rows.")
+        raise Skip.needs(4 * LEAST_ROWS + against, "rows")
     outcomes = [
         histogram_fit(counts, pattern_chances(rows.n)[name], words[against], name)
         for (name, words), counts in zip(_PATTERNS.items(), histograms, strict=True)
@@ -119,4 +118,4 @@ def _patterns(rows: "Arrangements", against: int) -> list[Outcome]:
     odd = int(histograms[1][(rows.n + 1) % 2 :: 2].sum())
     what = "moves from one row to the next" if against else "shuffles"
     note = f"{odd:,} of {total:,} {what} are odd permutations, where half should be."
-    return [*outcomes, Outcome(odd, binomial_two_sided(odd, total, 0.5), note, "parity", total)]
+    return [*outcomes, two_tailed(odd, binomial_tails(odd, total, 0.5), note, "parity", total)]

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome, Skip
-from genval.batteries.notes import Note
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Skip
 from genval.batteries.objects.counts import times, worst_cell
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import record_test
@@ -23,11 +22,11 @@ def symbol_counts(rows: "Strings") -> Outcome:
     """For strings: chi-square on the symbols, and the least likely one as an exact binomial."""
     total, size = int(rows.totals.sum()), rows.levels
     fit = chi_square.equal_cells(rows.totals)
-    p_cell, worst = worst_cell(rows.totals, total, 1 / size)
+    tails, worst = worst_cell(rows.totals, total, 1 / size)
+    p_cell = tails.p_value
     p_value = least_of(min(fit.upper, p_cell), 2)
     seen = f"{quoted(rows.format.symbols[worst])} occurs {times(rows.totals[worst], total / size)}"
     note = Note(
-        p_value,
         f"The {size} symbols occur equally often: {chi_square.figure(fit)}.",
         f"The symbols are not equally likely: {seen if p_cell < 0.05 else chi_square.figure(fit)}.",
     )
@@ -42,11 +41,12 @@ def symbol_positions(rows: "Strings") -> Outcome:
     found = []
     for place, (counts, symbols) in rows.by_position(LEAST_ROWS).items():
         fit = chi_square.equal_cells(counts)
-        p_cell, worst = worst_cell(counts, int(counts.sum()), 1 / len(counts))
+        tails, worst = worst_cell(counts, int(counts.sum()), 1 / len(counts))
+        p_cell = tails.p_value
         rank = (min(fit.upper, p_cell), -fit.statistic / fit.freedom)
         found.append((rank, place, fit, counts, p_cell < 0.05, worst, quoted(symbols[worst])))
     if not found:
-        raise Skip(f"Needs at least {LEAST_ROWS} strings.")
+        raise Skip.needs(LEAST_ROWS, "rows")
     (least, _), place, fit, counts, singled, worst, symbol = min(found, key=lambda each: each[:2])
     p_value, total = least_of(least, 2 * len(found)), int(counts.sum())
     missing = len(counts) - np.count_nonzero(counts)
@@ -58,6 +58,4 @@ def symbol_positions(rows: "Strings") -> Outcome:
         seen = f"it holds {symbol} {times(counts[worst], total / len(counts))}"
         fault = f"Position {place + 1} is biased: {seen if singled else chi_square.figure(fit)}."
     usual = f"At each of {len(found)} positions, the symbols occur equally often."
-    return Outcome(
-        fit.statistic, p_value, Note(p_value, usual, fault), "", rows.count, df=fit.freedom
-    )
+    return Outcome(fit.statistic, p_value, Note(usual, fault), "", rows.count, df=fit.freedom)

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome
-from genval.batteries.notes import Note
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, two_tailed
 from genval.batteries.objects.counts import histogram_fit, tied_cells, times, worst_cell
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import record_test
@@ -29,7 +28,8 @@ def item_counts(rows: "Arrangements") -> Outcome:
         raise Irrelevant
     n, k, mean = rows.n, rows.k, rows.count * rows.k / rows.n
     fit = item_fit(rows, np.full(n, k / n))
-    p_item, item = worst_cell(rows.items, rows.count, k / n)
+    tails, item = worst_cell(rows.items, rows.count, k / n)
+    p_item = tails.p_value
     p_split, split = _best_split(rows)
     p_value = least_of(min(fit.upper, p_item, p_split), 3)
 
@@ -44,7 +44,7 @@ def item_counts(rows: "Arrangements") -> Outcome:
             return f"{start}: item {name(item)} is drawn {times(int(rows.items[item]), mean)}."
         return f"{start}: {chi_square.figure(fit)}."
 
-    note = Note(p_value, f"Each item is drawn equally often: {chi_square.figure(fit)}.", fault)
+    note = Note(f"Each item is drawn equally often: {chi_square.figure(fit)}.", fault)
     return Outcome(fit.statistic, p_value, note, samples=rows.count, df=fit.freedom)
 
 
@@ -55,11 +55,11 @@ def item_pairs(rows: "Arrangements") -> list[Outcome]:
     if rows.pairs.size:
         first, second = np.triu_indices(n, 1)
         counts, chance = rows.pairs[first, second], k * (k - 1) / (n * (n - 1))
-        p_value, pair = worst_cell(counts, rows.count, chance)
+        tails, pair = worst_cell(counts, rows.count, chance)
         named = f"{rows.labels.name(first[pair])} and {rows.labels.name(second[pair])}"
         seen = f"{named} are drawn together {times(int(counts[pair]), rows.count * chance)}"
-        note = Note(p_value, f"No pair is drawn too often or too seldom: {seen}.", f"Items {seen}.")
-        outcomes.append(Outcome(counts[pair], p_value, note, "worst", rows.count))
+        note = Note(f"No pair is drawn too often or too seldom: {seen}.", f"Items {seen}.")
+        outcomes.append(two_tailed(counts[pair], tails, note, "worst", rows.count))
     # k items form k - j runs, in C(k - 1, j) C(n - k + 1, k - j) ways: a hypergeometric count.
     chances = np.append(hypergeometric(n, k - 1, k), 0)
     if rows.count * (1 - chances.max()) >= 10:

@@ -14,9 +14,8 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome, Skip
-from genval.batteries.notes import Note
-from genval.batteries.pvalues import binomial_two_sided, least_of, normal_two_sided, two_sided
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Skip, two_tailed
+from genval.batteries.pvalues import Tails, binomial_tails, least_of, normal_tails
 from genval.batteries.registry import record_test
 from genval.core.arrays import Floats, Numbers
 
@@ -45,7 +44,7 @@ def coordinates(vectors: "Vectors") -> Outcome:
     kept = _kept(vectors)
     worst = worst_column(kept.margins)
     usual = "Each coordinate by itself has the claimed distribution."
-    note = Note(worst.p_value, usual, lambda: _coordinate_fault(vectors, kept, worst.column))
+    note = Note(usual, lambda: _coordinate_fault(vectors, kept, worst.column))
     return Outcome(worst.statistic, worst.p_value, note, samples=len(kept.rows))
 
 
@@ -59,7 +58,7 @@ def covariances(vectors: "Vectors") -> Outcome:
         left = f"{_pair(vectors, first, second)} keep a correlation of {correlation:.2g}"
         return _correlation_fault(vectors, kept) or f"After whitening, {left}."
 
-    note = Note(p_value, "The coordinates are correlated as claimed.", fault)
+    note = Note("The coordinates are correlated as claimed.", fault)
     return Outcome(correlation, p_value, note, samples=len(kept.rows))
 
 
@@ -79,7 +78,7 @@ def conditionals(vectors: "Vectors") -> list[Outcome]:
         )
 
     usual = "Given the earlier ones, each coordinate has the claimed distribution."
-    note = Note(worst.p_value, usual, fault)
+    note = Note(usual, fault)
     single = Outcome(worst.statistic, worst.p_value, note, "single", len(kept.rows))
     return [single, _tables(vectors, kept.steps)]
 
@@ -95,13 +94,12 @@ def radius(vectors: "Vectors") -> list[Outcome]:
     worst = worst_column(uniforms[:, None])
     subject = "After whitening, the distance from the centre"
     note = Note(
-        worst.p_value,
         f"{subject} has the claimed distribution.",
         lambda: f"{subject} does not have the claimed distribution: {_band(uniforms)}.",
     )
     row, step = np.unravel_index(np.argmax(np.abs(normal)), normal.shape)
     z = abs(float(normal[row, step]))
-    p_value = least_of(normal_two_sided(z), normal.size)
+    tails = normal_tails(z).among(normal.size)
     shown = ", ".join(
         [*(f"{x:.4g}" for x in kept.rows[row, :4]), *["..."] * (len(kept.rows[row]) > 4)]
     )
@@ -112,7 +110,7 @@ def radius(vectors: "Vectors") -> list[Outcome]:
     )
     return [
         Outcome(worst.statistic, worst.p_value, note, "fit", count),
-        Outcome(z, p_value, Note(p_value, "No row lies too far out.", wild), "farthest", count),
+        two_tailed(z, tails, Note("No row lies too far out.", wild), "farthest", count),
     ]
 
 
@@ -122,7 +120,7 @@ def determinants(matrices: "Rotations") -> Outcome:
     signs = matrices.kept().steps[:, -1]
     count, flipped = len(signs), int(np.count_nonzero(signs < 0.5))
     note = f"{flipped:,} of {count:,} matrices have determinant -1, where half should."
-    return Outcome(flipped, binomial_two_sided(flipped, count, 0.5), note, samples=count)
+    return two_tailed(flipped, binomial_tails(flipped, count, 0.5), note, samples=count)
 
 
 def scores(uniforms: Floats) -> Floats:
@@ -140,10 +138,13 @@ def worst_column(uniforms: Floats) -> WorstColumn:
     misfits = np.square(counts - count / bins).sum(axis=1) * bins / count
     shifted, misshapen = int(np.argmax(np.abs(shifts))), int(np.argmax(misfits))
     found = [
-        (normal_two_sided(shifts[shifted]), shifted),
+        (normal_tails(shifts[shifted]).p_value, shifted),
         (chi_square.equal_cells(counts[misshapen]).upper, misshapen),
         *(
-            (two_sided(special.chdtr(count, squares[j]), special.chdtrc(count, squares[j])), int(j))
+            (
+                Tails(special.chdtr(count, squares[j]), special.chdtrc(count, squares[j])).p_value,
+                int(j),
+            )
             for j in (np.argmin(squares), np.argmax(squares))
         ),
     ]
@@ -180,14 +181,13 @@ def _kept(vectors: "Vectors", steps: int = 1) -> "Kept":
         raise Irrelevant
     kept = vectors.kept()
     if len(kept.rows) < LEAST_ROWS:
-        raise Skip(f"Needs at least {LEAST_ROWS} rows.")
+        raise Skip.needs(LEAST_ROWS, "rows")
     return kept
 
 
 def _tables(vectors: "Vectors", steps: Floats) -> Outcome:
     p_value, fit, pair = worst_table(steps)
     note = Note(
-        p_value,
         "After whitening, pairs of coordinates fill a grid evenly.",
         f"After whitening, {_pair(vectors, *pair)} do not fill a grid of {fit.freedom + 1} equally "
         f"likely cells evenly: {chi_square.figure(fit)}.",

@@ -12,9 +12,8 @@ from operator import itemgetter
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import POINTS, Family, Irrelevant, Outcome, Setup
+from genval.batteries.base import POINTS, Family, Irrelevant, Note, Outcome, Setup
 from genval.batteries.chi_square import PER_CELL, figure
-from genval.batteries.notes import Note
 from genval.batteries.points.tree import TreeCells
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
@@ -101,7 +100,7 @@ class _Comparison:
             f"spread as for independent points {self._spread}: "
             f"in {fit.freedom + 1:,} cells, {figure(fit)}."
         )
-        note = Note(p_value, f"{subject} are {rest}", f"{subject} are not {rest}")
+        note = Note(f"{subject} are {rest}", f"{subject} are not {rest}")
         return Outcome(fit.statistic, p_value, note, samples=self._samples)
 
 

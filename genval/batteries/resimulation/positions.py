@@ -9,9 +9,8 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Outcome, Skip
-from genval.batteries.notes import REMARKABLE, Note
-from genval.batteries.pvalues import binomial_upper, least_of
+from genval.batteries.base import Family, Note, Outcome, Skip
+from genval.batteries.pvalues import REMARKABLE, binomial_upper, least_of
 from genval.batteries.resimulation.rows import Rows, rows_test
 from genval.core.arrays import Floats, Numbers, Words
 from genval.core.jit import kernel, popcount
@@ -46,7 +45,7 @@ def fit(rows: Rows) -> Outcome:
     what = "is always the same" if same else "does not follow the distribution"
     usual = f"The outcomes follow the distribution at {_each(len(found), 'position')}."
     fault = f"Draw {odd[0] + 1} {what}{_more(len(odd) - 1, 'later position')}."
-    return Outcome(statistic, p_value, Note(p_value, usual, fault))
+    return Outcome(statistic, p_value, Note(usual, fault))
 
 
 def _fits(rows: Rows, allowance: int) -> dict[int, tuple[float, float]]:
@@ -89,7 +88,7 @@ def pairs(rows: Rows) -> Outcome:
     usual = f"The two draws look independent at {_each(len(first), 'pair')} of positions."
     more = _more(int(np.sum(rough[first, second] * len(first) < 1e-6)) - 1, "other pair")
     fault = f"Draw {second[place] + 1} depends on draw {first[place] + 1}{more}."
-    return Outcome(statistic, p_value, Note(p_value, usual, fault))
+    return Outcome(statistic, p_value, Note(usual, fault))
 
 
 @rows_test("leftover-uniformity", Family.UNIFORMITY)
@@ -120,7 +119,7 @@ def leftovers(rows: Rows) -> Outcome:
     first = min(position for p, position, _ in found if p == least or p * len(found) < REMARKABLE)
     usual = f"U' is uniform whatever the outcome, as far as draw {last}."
     fault = f"After draw {first}, U' is not uniform given the outcome."
-    return Outcome(statistic, p_value, Note(p_value, usual, fault))
+    return Outcome(statistic, p_value, Note(usual, fault))
 
 
 def coarse_labels(rows: Rows, positions: list[int]) -> tuple[Numbers, int]:

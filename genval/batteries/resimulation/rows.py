@@ -101,7 +101,7 @@ def rows_test(name: str, family: Family) -> Callable[[Callable[[Rows], Outcome]]
         @wraps(test)
         def checked(rows: Rows) -> Outcome:
             if rows.count < defaults.LEAST_COUNT:
-                raise Skip(f"Needs at least {defaults.LEAST_COUNT} rows.")
+                raise Skip.needs(defaults.LEAST_COUNT, "rows")
             if rows.certain:
                 raise Skip("The outcome is certain, so there is nothing to count.")
             return replace(test(rows), samples=rows.count)

@@ -12,9 +12,8 @@ from decimal import Decimal, localcontext
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Outcome, Skip
-from genval.batteries.notes import REMARKABLE, Note
-from genval.batteries.pvalues import least_of
+from genval.batteries.base import Family, Note, Outcome, Skip
+from genval.batteries.pvalues import REMARKABLE, least_of
 from genval.batteries.resimulation.positions import (
     coarse_labels,
     cross_tables,
@@ -58,7 +57,7 @@ def _uniform_codes(rows: Rows, by_start: dict[int, Floats]) -> Outcome:
     end = _reach(rows, start, bits)
     span = f"draws {start + 1} to {end}" if end > start + 1 else f"draw {end}"
     fault = f"Some sequences of {span} occur too often, and others too seldom."
-    return Outcome(statistic, p_value, Note(p_value, usual, fault))
+    return Outcome(statistic, p_value, Note(usual, fault))
 
 
 @rows_test("across-uniforms", Family.INDEPENDENCE)
@@ -91,7 +90,7 @@ def across(rows: Rows) -> Outcome:
     p_value = least_of(least, len(found))
     usual = "The draws from neighbouring uniforms look independent."
     fault = f"The draws from {what} depend on each other."
-    return Outcome(statistic, p_value, Note(p_value, usual, fault))
+    return Outcome(statistic, p_value, Note(usual, fault))
 
 
 def repeats_upper(repeats: int, count: int, cells: int) -> float:

@@ -9,8 +9,7 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
-from genval.batteries.notes import Note
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Setup, within
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Counts, Words
@@ -53,7 +52,6 @@ class FineMaximum:
         p_value = least_of(fit.upper, len(fits))
         subject = f"The counts of the greatest of {self.length} values, in {len(table):,} cells,"
         note = Note(
-            p_value,
             f"{subject} fit the expected ones: {chi_square.figure(fit)}.",
             f"{subject} stray far from the expected ones: {chi_square.figure(fit)}.",
         )

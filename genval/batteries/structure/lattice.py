@@ -12,8 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genval.batteries.base import Family, Irrelevant, Outcome, Setup, within
-from genval.batteries.notes import Note
+from genval.batteries.base import Family, Irrelevant, Note, Outcome, Setup, within
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.batteries.views import NARROW, Packer, one_of
@@ -81,11 +80,15 @@ def lattice(sample: Block, setup: Setup, view: str = "high", terms: int = 48) ->
     return Outcome(
         max(best.score, 0),
         p_value,
-        Note(p_value, usual, lambda: shown.words(subject, bool(wide))),
+        Note(usual, lambda: shown.words(subject, bool(wide))),
         samples=used,
         evidence=lambda: _phase_plot(shown.phases),
         family=Family.INDEPENDENCE if wide else None,
         state_bits=best.state_bits if best.holds and view != "low" and not wide else None,
+        kind="planes" if wide else "linear-rule",
+        figures={"dimension": len(shown.vector), "vector": shown.vector}
+        if wide
+        else {"estimated": True},
     )
 
 

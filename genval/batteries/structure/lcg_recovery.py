@@ -42,7 +42,8 @@ def lcg_recovery(sample: Block, setup: Setup) -> Outcome:
     )
     p_value = binomial_upper(hits, len(steps), sample.resolution.repeat_chance)
     state = round(math.log2(m)) if 2 * hits > len(steps) else None
-    return Outcome(hits, p_value, note, samples=len(head), state_bits=state)
+    outcome = Outcome(hits, p_value, note, samples=len(head), state_bits=state)
+    return outcome.showing("lcg", a=a, c=c, m=m) if state else outcome
 
 
 def recover(states: list[int]) -> tuple[int, int, int] | None:

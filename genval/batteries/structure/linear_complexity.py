@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from genval.batteries.base import Family, Outcome, Setup, within
-from genval.batteries.pvalues import two_sided
+from genval.batteries.base import Family, Outcome, Setup, two_tailed, within
+from genval.batteries.pvalues import Tails
 from genval.batteries.registry import register_test
 from genval.batteries.views import one_bit
 from genval.core.arrays import Words
@@ -30,10 +30,9 @@ def linear_complexity(
         f"The shortest shift register that makes {subject} of {count:,} values has "
         f"{complexity:,} cells; random bits need about {count // 2:,}."
     )
-    p_value = two_sided(*complexity_tails(complexity, count))
-    return Outcome(
+    return two_tailed(
         complexity,
-        p_value,
+        Tails(*complexity_tails(complexity, count)),
         note,
         samples=count * stride,
         evidence=lambda: _profile(bits, complexity),

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Outcome, Skip
-from genval.batteries.notes import REMARKABLE
+from genval.batteries.base import Family, Note, Outcome, Skip
 from genval.batteries.registry import record_test
 from genval.core.arrays import Floats
 from genval.core.defaults import LEAST_COUNT
@@ -34,12 +33,12 @@ def tally_frequency(cells: Frequencies) -> Outcome:
     else:
         fit = chi_square.unequal_cells(cells.counts, cells.chances, least=5)
     outcome = fit.outcome("The counts", samples=total)
-    if fit.p_value >= REMARKABLE or fit.lower < fit.upper:
+    if fit.lower < fit.upper:
         return outcome
     expected = total * cells.chances
     worst = int(np.argmax(abs(cells.counts - expected) / np.sqrt(expected + 1)))
-    return replace(
-        outcome,
-        note=f"{outcome.note} The furthest is that of {cells.labels[worst]}: "
-        f"{cells.counts[worst]:,.0f}, against {expected[worst]:,.1f} expected.",
+    fault = (
+        f"{outcome.sentence(True)} The furthest is that of {cells.labels[worst]}: "
+        f"{cells.counts[worst]:,.0f}, against {expected[worst]:,.1f} expected."
     )
+    return replace(outcome, note=Note(outcome.sentence(False), fault))

@@ -7,17 +7,11 @@ import numpy as np
 from scipy import special
 
 from genval.batteries import chi_square
-from genval.batteries.base import Family, Outcome, Skip, within
+from genval.batteries.base import Family, Outcome, Skip, Working, within
 from genval.batteries.chi_square import pooled_starts
+from genval.batteries.pvalues import Tails
 from genval.batteries.registry import record_test
-from genval.batteries.textbook.sample import (
-    LEAST_EXPECTED,
-    TEXTBOOK,
-    Namer,
-    TextbookSample,
-    Working,
-    figure,
-)
+from genval.batteries.textbook.sample import LEAST_EXPECTED, TEXTBOOK, Namer, TextbookSample, figure
 from genval.core.arrays import Counts, Floats
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Table
@@ -157,7 +151,8 @@ def _fit(
     )
     if asked and asked != len(labels):
         note += f" The distribution cannot fill {asked} bins that each expect {LEAST_EXPECTED}."
-    working = Working(float(fit.pvalue), table, _plot(title, noun, given, expected))
+    tails = Tails(float(special.chdtr(df, fit.statistic)), float(fit.pvalue))
+    working = Working(tails.upper, table, _plot(title, noun, given, expected), tails)
     return sample.outcome(fit.statistic, special.chdtri(df, sample.alpha), working, check, note, df)
 
 

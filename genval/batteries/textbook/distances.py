@@ -6,10 +6,12 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Skip
+from genval.batteries.base import Family, Outcome, Skip, Working
 from genval.batteries.classic.empirical_cdf import anderson_darling_tails
+from genval.batteries.pvalues import Tails
 from genval.batteries.registry import record_test
-from genval.batteries.textbook.sample import TEXTBOOK, TextbookSample, Working, figure
+from genval.batteries.textbook.sample import TEXTBOOK, TextbookSample, figure
+from genval.batteries.views import one_of
 from genval.core.arrays import Floats
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Table
@@ -23,15 +25,16 @@ _LIMIT = 10**18  # a sample size at which A^2 has its limiting distribution
 
 
 @record_test("textbook-kolmogorov-smirnov", Family.UNIFORMITY, TEXTBOOK)
-def kolmogorov_smirnov(sample: TextbookSample) -> Outcome:
+def kolmogorov_smirnov(sample: TextbookSample, alternative: str = "two-sided") -> Outcome:
     """D, with its exact p-value, as scipy.stats.kstest gives them."""
     from scipy import stats
 
     sample.require_continuous()
     n, x = len(sample), np.sort(sample.values)
     claimed = sample.law.cdf(x)
-    fit = stats.kstest(claimed, "uniform")
-    check = stats.kstest(sample.spread, "uniform").pvalue
+    one_of("alternative", alternative, "two-sided", "less", "greater")
+    fit = stats.kstest(claimed, "uniform", alternative=alternative)
+    check = stats.kstest(sample.spread, "uniform", alternative=alternative).pvalue
     above, below = np.arange(1, n + 1) / n - claimed, claimed - np.arange(n) / n
     found = f"D+ = {figure(above.max())} and D- = {figure(below.max())}"
     listed = range(n) if n <= LISTED else sorted({int(above.argmax()), int(below.argmax())})
@@ -51,7 +54,8 @@ def kolmogorov_smirnov(sample: TextbookSample) -> Outcome:
     )
     working = Working(float(fit.pvalue), table, _plot(x, claimed, above, below))
     note = f"The sample's CDF strays from the claimed one by {found}."
-    return sample.outcome(fit.statistic, _critical_d(sample.alpha, n), working, check, note)
+    critical = _critical_d(sample.alpha, n) if alternative == "two-sided" else None
+    return sample.outcome(fit.statistic, critical, working, check, note)
 
 
 @record_test("textbook-anderson-darling", Family.UNIFORMITY, TEXTBOOK)
@@ -64,7 +68,8 @@ def anderson_darling(sample: TextbookSample) -> Outcome:
     check = anderson_darling_tails(_a_squared(sample.spread), len(sample))[1]
     critical = _critical_a_squared(sample.alpha)
     note = f"A^2 is {figure(statistic)}, against 1 on average."
-    return sample.outcome(statistic, critical, Working(_limit_tail(statistic)), check, note)
+    tails = Tails(*anderson_darling_tails(statistic, _LIMIT))
+    return sample.outcome(statistic, critical, Working(tails.upper, tails=tails), check, note)
 
 
 @lru_cache(maxsize=64)

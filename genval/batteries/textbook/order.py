@@ -5,18 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
-from genval.batteries.base import Family, Outcome, Setup, Skip, within
+from genval.batteries.base import Family, Outcome, Setup, Skip, Working, within
 from genval.batteries.classic.period import CycleSearch
 from genval.batteries.classic.runs import median_tails, up_and_down_tails
-from genval.batteries.pvalues import two_sided
+from genval.batteries.pvalues import Tails, normal_tails
 from genval.batteries.registry import record_test
-from genval.batteries.textbook.sample import (
-    LEAST_FOR_NORMAL,
-    TEXTBOOK,
-    TextbookSample,
-    Working,
-    figure,
-)
+from genval.batteries.textbook.sample import LEAST_FOR_NORMAL, TEXTBOOK, TextbookSample, figure
 from genval.core.arrays import Floats, Numbers
 from genval.results.plots import Layer, Plot, coordinates
 from genval.results.run import Table
@@ -52,12 +46,12 @@ def serial_correlation(sample: TextbookSample, lags: Lags = None) -> list[Outcom
         sample.outcome(
             given[lag],
             critical,
-            Working(_two_tailed(given[lag] * root), plot=plot),
-            _two_tailed(scores[lag] * root + 1 / root),
+            _z_test(given[lag] * root, plot),
+            normal_tails(scores[lag] * root + 1 / root).p_value,
             f"The autocorrelation at lag {lag} is {figure(given[lag])}, "
             f"so z = r sqrt(n) = {figure(given[lag] * root)}.",
             variant=f"lag {lag}",
-        )
+        ).showing("correlation", lag=lag, value=float(given[lag]), of="values")
         for lag in chosen
     ]
 
@@ -95,13 +89,13 @@ def runs_up_and_down(sample: TextbookSample) -> Outcome:
         raise Skip(f"Needs {LEAST_FOR_NORMAL} values that differ from the one before.")
     mean, spread = (2 * n - 1) / 3, math.sqrt((16 * n - 29) / 90)
     words = sample.block.words
-    check = two_sided(*up_and_down_tails(_runs(words[1:] > words[:-1]), len(words)))
+    check = Tails(*up_and_down_tails(_runs(words[1:] > words[:-1]), len(words)))
     note = (
         f"The runs up or down in {n:,} values number {runs:,}; {figure(mean)} are expected, "
         f"with a standard deviation of {figure(spread)}."
     )
     z = (runs - mean) / spread
-    return sample.outcome(z, _critical_z(sample), Working(_two_tailed(z)), check, note)
+    return sample.outcome(z, _critical_z(sample), _z_test(z), check, note)
 
 
 @record_test("textbook-runs-median", Family.INDEPENDENCE, TEXTBOOK)
@@ -123,8 +117,10 @@ def runs_about_the_median(sample: TextbookSample) -> Outcome:
         f"median, {median:.6g}, and the other {below:,}; "
         f"{figure(2 * above * below / len(sample) + 1)} are expected."
     )
-    check = two_sided(*median_tails(runs, above, below))
-    return sample.outcome(z, _critical_z(sample), Working(float(p)), check, note)
+    check = Tails(*median_tails(runs, above, below))
+    return sample.outcome(
+        z, _critical_z(sample), Working(float(p), tails=normal_tails(z)), check, note
+    )
 
 
 @record_test("textbook-period", Family.PERIOD, TEXTBOOK)
@@ -137,7 +133,8 @@ def period(sample: TextbookSample) -> Outcome:
     search.update(sample.block)
     found = search.result()
     working = Working(found.p_value, plot=found.evidence and found.evidence())
-    return sample.outcome(found.statistic, None, working, found.p_value, str(found.note))
+    outcome = sample.outcome(found.statistic, None, working, found.p_value, found.sentence(True))
+    return outcome.showing(found.kind, **found.figures)
 
 
 def _autocorrelations(sample: TextbookSample, lags: Lags) -> tuple[list[int], Floats, Floats]:
@@ -165,8 +162,8 @@ def _runs(signs: Numbers) -> int:
     return int(np.count_nonzero(signs[1:] != signs[:-1])) + 1
 
 
-def _two_tailed(z: float) -> float:
-    return math.erfc(abs(z) / math.sqrt(2))
+def _z_test(z: float, plot: Plot | None = None) -> Working:
+    return Working(normal_tails(z).p_value, None, plot, normal_tails(z))
 
 
 def _critical_z(sample: TextbookSample) -> float:

@@ -6,32 +6,22 @@ of the same values. The verdict goes by the greater of the two.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from genval.batteries.base import Outcome, Skip
+from genval.batteries.base import Outcome, Skip, Working
+from genval.batteries.pvalues import Tails
 from genval.core.arrays import Counts, Floats
 from genval.core.block import Block
 from genval.distributions.base import Law, spell_number
-from genval.results.plots import Plot
-from genval.results.run import Table
 
 TEXTBOOK = "textbook"  # the record that these tests apply to
 LEAST_EXPECTED = 5  # in each cell of a chi-square test
 LEAST_FOR_NORMAL = 20  # values, for a normal or chi-square approximation
 Namer = Callable[[int, int], str]  # names the classes from a first to a last, taken together
 _QUANTILES = 5040  # searched for the values of a discrete distribution
-
-
-@dataclass(frozen=True)
-class Working:
-    """A row's conventional p-value, and the table and the plot that lead to it."""
-
-    p_value: float
-    table: Table | None = None
-    plot: Plot | None = None
 
 
 @dataclass(frozen=True)
@@ -55,7 +45,6 @@ class TextbookSample:
         values: As given. A generator's integers X are X / m, where m is `grid`.
         block: The same values, mapped.
         least_p_value: The probability of the sample itself.
-        workings: Filled in by the tests, by the note of each row.
     """
 
     values: Floats
@@ -65,7 +54,6 @@ class TextbookSample:
     alpha: float
     grid: int | None = None
     least_p_value: float = 0.0
-    workings: dict[str, Working] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -95,22 +83,27 @@ class TextbookSample:
         statistic: float,
         critical: float | None,
         working: Working,
-        check: float,
+        check: float | Tails,
         note: str,
         df: int | None = None,
         variant: str = "",
     ) -> Outcome:
-        """A row, with the p-value that the verdict uses. The subject puts back the other."""
-        self.workings[note] = working
+        """A row, with the p-value that the verdict uses."""
+        checked = check.p_value if isinstance(check, Tails) else check
+        p_value = max(working.p_value, checked, self.least_p_value)
         return Outcome(
             statistic,
-            max(working.p_value, check, self.least_p_value),
+            p_value,
             note,
             variant,
             len(self),
             df=df,
             critical_value=None if critical is None else float(critical),
             rejects_alone=bool(working.p_value <= self.alpha),
+            tails=check
+            if isinstance(check, Tails) and p_value == checked > working.p_value
+            else None,
+            working=working,
         )
 
     def cells(self, count: int) -> Bins:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
+from genval.core.text import count
 from genval.files.base import Wanted
 from genval.files.columns import ALL, ROWS, Choice, choose_columns, listed
 from genval.files.detection.formats import ending
@@ -13,7 +14,6 @@ from genval.files.detection.sampled import Kind, SampledRow
 from genval.files.detection.survey import Survey
 from genval.files.detection.tallies import TallyColumns, tally_columns
 from genval.files.readers.scanner import Dialect
-from genval.results import wording
 
 
 @dataclass
@@ -127,7 +127,7 @@ def find_layout(
         places = " and ".join(str(column + 1) for column in layout.indexes)
         layout.notes.append(f"{what} in column{'s' * bool(layout.indexes[1:])} {places} left out")
     if layout.titles:
-        layout.notes.append(f"{wording.count(layout.titles, 'title line')} skipped")
+        layout.notes.append(f"{count(layout.titles, 'title line')} skipped")
     return layout
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from genval.core.arrays import Counts, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
+from genval.core.text import count
 from genval.files.detection.layout import Layout
 from genval.files.omissions import SKIP_FLAG
 from genval.files.readers.cells import parse_cell, spaced_items
@@ -24,7 +25,6 @@ from genval.files.readers.scanner import (
     TextCells,
 )
 from genval.files.stream import CHUNK_BYTES, ByteStream
-from genval.results import wording
 
 MAX_LINE_BYTES = 2**22
 
@@ -160,7 +160,7 @@ class TextTable:
         for row in np.flatnonzero(lines.kept & (lines.sizes <= max(choice.columns))).tolist():
             first, size = int(lines.starts[row]), int(lines.sizes[row])
             if choice.vectors:
-                held = wording.count(sum(column < size for column in choice.columns), "draw")
+                held = count(sum(column < size for column in choice.columns), "draw")
                 lines.mark(
                     first + size - 1, f"{held}, where the other rows have {len(choice.columns)}"
                 )

@@ -32,6 +32,7 @@ class CachedLaw(Law):
     def __init__(self, law: Law, distinct: Floats) -> None:
         self.law = law
         self.name, self.kind, self.whole = law.name, law.kind, law.whole
+        self.family, self.parameters = law.family, dict(law.parameters)
         self.low, self.high, self.accuracy, self.costly = law.low, law.high, law.accuracy, True
         self._cache = (np.empty(0), np.empty(0))
         self._starts, self._ends = np.empty(0), np.empty(0)

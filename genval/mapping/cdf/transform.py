@@ -26,7 +26,6 @@ from genval.mapping.resolution.random_bits import measure_draws, repeat_grain
 from genval.mapping.uniform import uniform_mapping
 from genval.mapping.uniform_integers import IntegerMapping
 from genval.mapping.validity import Validity
-from genval.results.plots import Plot
 
 PROBES = 512
 CHUNK = 2**16
@@ -103,7 +102,9 @@ class LawMapping(DrawMapping):
         heaviest = float(max(masses.max(), law.atoms()[1].max(initial=0), self.trust.lump, seen))
         heaviest = min(heaviest, 1.0) if heaviest > 2.0**-bits else 0.0
         resolution = Resolution(2**bits, heaviest, measure)
-        super().__init__(head, resolution, description)
+        self.as_given = description  # for tests that add no noise
+        spread = ", randomised within each atom" * self.discrete
+        super().__init__(head, resolution, description + spread)
         self.warnings += warnings
         self.noise, self._low_bits = Noise(head, f"spread {key}"), Noise(head, f"low bits {key}")
         self._chance = 1.0
@@ -123,11 +124,6 @@ class LawMapping(DrawMapping):
         values = draws.astype(np.float64)
         values = values[np.isfinite(values)]
         return values[self.cells.allows(values)]
-
-    def plots(self, head: Block) -> list[Plot] | None:
-        from genval.batteries.fit.plots import law_plots
-
-        return law_plots(self, head)
 
     def sample_chance(self) -> float:
         return self._chance
@@ -162,6 +158,7 @@ class _UniformLawMapping(LawMapping):
         self.inner = inner
         self.measures &= inner.resolution.levels < 2**53  # all 53 bits in use leave no allowance
         self.resolution, self.description = inner.resolution, inner.description
+        self.as_given = inner.description
         self.warnings = inner.warnings
         self._chance = 0.0
 
@@ -254,10 +251,10 @@ def _cells(
     if law.costly:
         law = CachedLaw(law, distinct[:0] if discrete and law.kind == "unknown" else distinct)
     if discrete and law.whole:
-        return AtomCells(law, Precision(), whole=True), "integers, randomised within each atom", []
+        return AtomCells(law, Precision(), whole=True), "integers", []
     if discrete:
         precision = infer_precision(values, stored)
-        return AtomCells(law, precision, whole=False), "values randomised within each atom", []
+        return AtomCells(law, precision, whole=False), "values", []
 
     if angles:
         wrapping = f"wrapped to start at {law.low:.4g}"

@@ -37,7 +37,9 @@ def of_grid(grid: ValueGrid, held: float, inverted: bool = False) -> Measure:
         if not inverted and (grid.divisor, grid.offset) == (2**digits, 0):
             flag += f", or --precision {kind} if they are stored so"
     remedy = f"Use a generator with {ENOUGH_BITS} or more. If so few are meant, pass {flag}."
-    return Measure(bits, f"Too few distinct values are possible. {seen}. {remedy}", grid.chance)
+    return Measure(
+        bits, f"Too few distinct values are possible. {seen}. {remedy}", grid.chance, grid.steps
+    )
 
 
 def of_repeats(found: Repeats) -> Measure | None:

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal
 
-from genval.results.run import Verdict
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.lattice import Component, lattice_test
 from genval.theory.lcg.orbit import count_planes
@@ -154,7 +154,7 @@ class Judgement(ABC):
         return not (self.mu_passes and self.merit_passes)
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Literal["pass", "fail", "inconclusive"]:
         """A fault that is proved fails; a period that is left open cannot pass."""
         if self.is_faulty or (self.streams and not self.streams.passes):
             return "fail"

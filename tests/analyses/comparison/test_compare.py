@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import genval
-from genval.analyses.comparison import running as trials
-from genval.core.errors import GenvalError
+from genval.core import workers
+from tests.support import refused
 
 SMALL = {"n": 4096, "battery": "classic", "only": "period,uniformity"}
 FLAGS = ["-n", "4096", "--battery", "classic", "--only", "period,uniformity"]
@@ -127,14 +127,14 @@ def test_an_interrupt_keeps_the_finished_sources():
     ],
 )
 def test_bad_usage_is_refused(sources, options, cause):
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         genval.compare(sources, **options)
 
 
 def test_a_cluster_gives_the_same_results(monkeypatch):
     distributed = pytest.importorskip("distributed")
     local = genval.compare("sfc64", SHORT_CYCLE, "nope", **SMALL)
-    monkeypatch.setattr(trials, "_local_workers", pytest.fail)
+    monkeypatch.delattr(workers.Pool, "_work")
     on_loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=1, processes=False, **on_loopback) as cluster:
         address = cluster.scheduler_address

@@ -1,7 +1,7 @@
 import pytest
 
 from genval.analyses.comparison.entries import entries_of, lcg_entries
-from genval.core.errors import GenvalError
+from tests.support import refused
 
 RANDU = "lcg(a=65539, c=0, m=2^31)"
 
@@ -56,5 +56,5 @@ def test_a_bad_row_is_named_and_the_rest_are_kept(row, cause, table):
 
 @pytest.mark.parametrize("text", ["", "a,c,m\n"])
 def test_an_empty_list_is_refused(text, table):
-    with pytest.raises(GenvalError, match="lists no generator"):
+    with refused("lists no generator"):
         list(lcg_entries(table(text)))

@@ -3,7 +3,8 @@ import json
 import pytest
 
 import genval
-from genval import GenvalError, analyze
+from genval import analyze
+from tests.support import refused
 
 
 @pytest.mark.parametrize(
@@ -121,5 +122,5 @@ def test_a_saved_run_loads_with_its_integers_exact(call, tmp_path):
     ],
 )
 def test_what_cannot_be_analysed_is_refused(call, options, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         analyze(call, **options)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from genval import audit_resimulation
-from genval.core.errors import GenvalError
+from tests.support import refused
 
 COIN = [0.5, 0.5]
 FLIPS = np.random.default_rng(1).integers(2, size=(300, 5))
@@ -118,7 +118,7 @@ def test_too_few_rows_are_inconclusive():
 )
 def test_a_damaged_file_is_refused_with_its_line(tmp_path, text, words):
     (tmp_path / "rows.csv").write_text(text)
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         audit(tmp_path / "rows.csv")
 
 
@@ -132,5 +132,5 @@ def test_a_damaged_file_is_refused_with_its_line(tmp_path, text, words):
     ],
 )
 def test_what_cannot_give_the_rows_is_refused(thing, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         audit(thing, depth=6)

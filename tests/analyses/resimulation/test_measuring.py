@@ -10,7 +10,7 @@ import pytest
 
 from genval import audit_resimulation
 from genval.analyses.resimulation.code import exhaustive
-from genval.core.errors import GenvalError
+from tests.support import refused
 
 F = np.float32
 BELOW_ONE = np.nextafter(F(1), F(0))
@@ -139,7 +139,7 @@ def test_a_step_that_rejects_is_not_failed_for_the_rows_that_it_drops():
 
 
 def test_an_answer_with_two_uniforms_is_refused():
-    with pytest.raises(GenvalError, match="which of the numbers"):
+    with refused("which of the numbers"):
         audit(lambda u: (*triangle(u), np.sqrt(triangle(u)[1])), weights=[1] * 2**15, bits=18)
 
 
@@ -345,12 +345,12 @@ def test_a_word_that_is_handed_on_is_followed():
 
 
 def test_a_word_of_unknown_size_needs_bits():
-    with pytest.raises(GenvalError, match="--bits"):
+    with refused("--bits"):
         audit(lambda word: word % 6, probs=DIE)
     run = audit(lambda word: word % 6, probs=DIE, bits=8)
     assert run.depths[0]["distance"] == pytest.approx(4 * (43 / 256 - 1 / 6))
 
 
 def test_too_many_inputs_for_exhaustive_are_refused():
-    with pytest.raises(GenvalError, match="at most 2\\^32"):
+    with refused("at most 2\\^32"):
         audit(bernoulli, probs=TENTHS, exhaustive=True)

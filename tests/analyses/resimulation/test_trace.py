@@ -1,7 +1,7 @@
 import pytest
 
 from genval import trace_resimulation
-from genval.core.errors import GenvalError
+from tests.support import refused
 
 INSURANCE = "compound_poisson(rate=3, values=[100, 1000, 10000], probs=[0.40, 0.35, 0.25])"
 
@@ -69,5 +69,5 @@ def test_a_trace_past_the_safe_depth_warns():
     ],
 )
 def test_missing_or_impossible_uniforms_are_refused(arguments, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         trace_resimulation(**arguments)

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from genval import GenvalError, search_multipliers
+from genval import search_multipliers
 from genval.analyses import search
 from genval.analyses.search import checkpoint
+from tests.support import refused
 
 JOB = {"m": "2^31-1", "dims": 4, "candidates": 5000, "top": 3, "jobs": 1}
 
@@ -102,6 +103,6 @@ def test_a_file_that_does_not_fit_is_refused_and_left_as_it_was(path, damage, op
     interrupted(path, 0, **JOB)
     text = damage(path.read_text())
     path.write_text(text)
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         search_multipliers(checkpoint=path, **options)
     assert path.read_text() == text

@@ -1,11 +1,12 @@
 import pytest
 
-from genval import GenvalError, analyze_lcg, search_multipliers
+from genval import analyze_lcg, search_multipliers
 from genval.analyses.search import driver
 from genval.theory.factoring import Factorizer
 from genval.theory.lcg.recurrence import Recurrence
 from genval.theory.lcg.search.multipliers import full_period_multipliers
 from genval.theory.lcg.spectral import merits_above
+from tests.support import refused
 from tests.theory.lcg.brute_force import longest_multipliers
 
 
@@ -90,7 +91,7 @@ def test_a_cap_on_bits_holds_and_too_many_candidates_means_all():
 
 def test_a_modulus_that_is_not_factored_is_refused_until_its_factors_are_given():
     p, q = 2**61 - 1, 2**64 - 59
-    with pytest.raises(GenvalError, match=r"could not be factored.*--factors"):
+    with refused(r"could not be factored.*--factors"):
         search_multipliers(p * q, "mcg", factor_seconds=0)
     run = search_multipliers(p * q, "mcg", dims=2, candidates=20, factors=[p], factor_seconds=0)
     assert run.examined == 20

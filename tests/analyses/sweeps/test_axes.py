@@ -1,8 +1,8 @@
 import pytest
 
-from genval import GenvalError
 from genval.analyses.sweeps.axes import grid, make_axes, parse_over, spell
 from genval.analyses.sweeps.family import SamplerFamily
+from tests.support import refused
 
 
 def values(over, whole=False):
@@ -56,7 +56,7 @@ def test_a_value_is_spelled_so_that_it_reads_back(value):
     ],
 )
 def test_a_bad_range_is_refused(over, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         values(over)
 
 

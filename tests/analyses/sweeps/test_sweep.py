@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import genval
-from genval.analyses.sweeps import workers
+from genval.core import workers
 from genval.testing import assert_sweep
+from tests.support import refused
 
 EXAMPLE = Path(__file__).parents[3] / "generators" / "knuth_poisson.py"
 FEW = {"n": 500, "only": "mean,chi-square", "jobs": 1}
@@ -21,7 +22,7 @@ needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="needs a forked 
 @pytest.fixture
 def in_process(monkeypatch):
     """Spares each sweep a process, in which the kernels would be loaded again."""
-    monkeypatch.setattr(workers, "_context", lambda job: None)
+    monkeypatch.setattr(workers, "_start_method", lambda: None)
 
 
 def wrong_above_50(rng, n, scale):
@@ -134,5 +135,5 @@ def test_the_assertion_names_the_failing_range(in_process):
     ],
 )
 def test_bad_usage_is_an_error_and_no_verdict(source, dist, over, words, in_process):
-    with pytest.raises(genval.GenvalError, match=words):
+    with refused(words):
         genval.sweep(source, dist, over, **FEW)

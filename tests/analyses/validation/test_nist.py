@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import genval
-from genval import GenvalError
+from tests.support import refused
 
 RAW = np.random.default_rng(1).bytes(3 * 1250 + 7)
 BITS = np.unpackbits(np.frombuffer(RAW, np.uint8))
@@ -110,5 +110,5 @@ def test_a_battery_file_sets_parameters(tmp_path):
     ],
 )
 def test_bad_usage_gets_its_cause(source, options, cause):
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         nist(source, **options)

@@ -18,7 +18,7 @@ from genval.batteries.points.two_sample import (
     Radius,
     Whole,
 )
-from tests.support import assert_valid
+from tests.support import assert_valid, refused
 
 
 def disc(n, seed=1, power=0.5):
@@ -115,5 +115,5 @@ def test_a_choice_of_tests_is_not_dropped_in_silence():
 
 
 def test_points_of_another_dimension_are_refused():
-    with pytest.raises(genval.GenvalError, match="has 3 coordinates"):
+    with refused("has 3 coordinates"):
         genval.validate(disc(200), dist="region(ball)")

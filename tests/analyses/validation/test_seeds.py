@@ -9,7 +9,7 @@ from scipy import stats
 import genval
 from genval.analyses.validation.seeded_streams import SeededStreams
 from genval.batteries.methods.seeding import SeedGrid, seed_overlap, seed_steps
-from tests.support import assert_valid
+from tests.support import assert_valid, refused
 
 FEW_TESTS = "seed,chi-square,serial-correlation"
 
@@ -125,5 +125,5 @@ def test_an_overlap_has_the_p_value_of_all_places_together():
     ],
 )
 def test_misuse_is_explained(source, more, message):
-    with pytest.raises(genval.GenvalError, match=message):
+    with refused(message):
         check(source, **more)

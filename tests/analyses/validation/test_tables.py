@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 import genval
-from genval import GenvalError
 from genval.analyses.validation.tables.columns import _homogeneity
 from genval.batteries.tables.tally import Frequencies, tally_frequency
 from tests.files.forms import lines
+from tests.support import refused
 
 RNG = np.random.default_rng(31)
 SIDES = (4, 6, 8, 12, 20)
@@ -75,7 +75,7 @@ def test_a_doubtful_tally_is_pointed_out_and_the_flag_settles_it(tmp_path):
 
 def test_numbered_draws_are_no_tally_and_long_even_counts_are_asked_about(tmp_path):
     assert "tally" not in run_on(tmp_path, enumerate(DICE[:60, 4], 1)).source
-    with pytest.raises(GenvalError, match="--column 2 for draws, or --format tally"):
+    with refused("--column 2 for draws, or --format tally"):
         run_on(tmp_path, enumerate(RNG.multinomial(10**5, [1 / 256] * 256)))
 
 
@@ -101,7 +101,7 @@ def test_columns_that_differ_get_the_p_values_that_each_gets_alone(tmp_path):
 @pytest.mark.parametrize("flags", [{}, {"range": "1:20"}])
 def test_the_ranges_of_different_dice_are_asked_for_in_a_form_that_works(tmp_path, flags):
     ranges = "1:4,1:6,1:8,1:12,1:20"
-    with pytest.raises(GenvalError, match=f"pass --range {ranges} "):
+    with refused(f"pass --range {ranges} "):
         run_on(tmp_path, DICE, **flags)
     assert run_on(tmp_path, DICE, range=ranges).verdict == "pass"
 
@@ -122,5 +122,5 @@ def test_an_impossible_value_in_a_later_column_fails(tmp_path):
 
 
 def test_unnamed_columns_of_different_kinds_are_asked_about(tmp_path):
-    with pytest.raises(GenvalError, match=r"different things .* --column 2"):
+    with refused(r"different things .* --column 2"):
         run_on(tmp_path, zip(DICE[:, 0], RNG.random(400), strict=True))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import genval
-from genval import GenvalError
+from tests.support import refused
 
 UNIFORMS = np.random.default_rng(1).random(1000)
 
@@ -112,5 +112,5 @@ def test_a_battery_file_sets_parameters_and_adds_other_tests(tmp_path):
     ],
 )
 def test_what_cannot_be_judged_is_refused_with_its_remedy(values, options, cause):
-    with pytest.raises(GenvalError, match=cause):
+    with refused(cause):
         textbook(values, **options)

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import genval
+from tests.support import refused
 
 NORMALS = np.random.default_rng(9).normal(size=2000)
 
@@ -37,7 +38,7 @@ def test_the_standard_uniform_law_tests_all_the_bits_of_a_generator():
 def test_a_source_that_ends_before_n_is_inconclusive():
     run = genval.validate(NORMALS, "norm()", n=5000, only="shape")
     assert run.verdict == "inconclusive"
-    assert "2,000 of the 5,000" in run.summary
+    assert "2,000 values, of the 5,000" in run.summary
 
 
 def test_few_values_are_inconclusive_unless_one_is_impossible():
@@ -47,7 +48,7 @@ def test_few_values_are_inconclusive_unless_one_is_impossible():
 
 def test_a_misspelt_law_is_refused_before_anything_is_drawn():
     asked = []
-    with pytest.raises(genval.GenvalError, match="did you mean norm"):
+    with refused("did you mean norm"):
         genval.validate(lambda n: asked.append(n) or np.zeros(n), "nrom()")
     assert not asked
 
@@ -63,5 +64,5 @@ def test_a_misspelt_law_is_refused_before_anything_is_drawn():
     ],
 )
 def test_bad_options_are_refused(options, message):
-    with pytest.raises(genval.GenvalError, match=message):
+    with refused(message):
         genval.validate(NORMALS, "norm()", **options)

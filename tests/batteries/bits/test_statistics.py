@@ -144,7 +144,7 @@ def test_a_replay_is_located_exactly_across_blocks():
     values[3998:4008] = values[100:110]
     [outcome] = outcomes("replays", block_of(values, 2**32), cuts=[102, 4000, 4001])
     assert outcome.statistic == 7
-    assert "from number 3,999 on replay those from number 101 on" in outcome.note
+    assert "from number 3,999 on replay those from number 101 on" in outcome.sentence(True)
 
 
 def test_fourier_is_the_peak_of_the_periodogram():

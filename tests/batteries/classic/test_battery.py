@@ -11,10 +11,9 @@ import pytest
 
 from genval.batteries.base import Setup
 from genval.batteries.plan import load_battery
-from genval.core.errors import GenvalError
 from genval.runner.trial import Trial
 from tests.batteries.classic.helpers import RESOLUTIONS
-from tests.support import assert_valid, block_of, outcomes, sound_block
+from tests.support import assert_valid, block_of, outcomes, refused, sound_block
 
 ROWS = load_battery("classic").rows
 pytestmark = pytest.mark.filterwarnings("error")
@@ -28,7 +27,7 @@ def trials(block, block_size=2**19):
 
 
 def results(block, block_size=2**19):
-    return [result for trial in trials(block, block_size) for result in trial.results()]
+    return [row.result for trial in trials(block, block_size) for row in trial.results()]
 
 
 @pytest.mark.parametrize("levels", [2, 1000, 2**64])
@@ -62,11 +61,11 @@ def test_degenerate_streams_fail_and_their_evidence_can_be_saved(levels, cycle):
     block = block_of([value % levels for value in cycle * 100][:100], levels)
     rejected = {}
     for trial in trials(block):
-        for result in trial.results():
+        for result, outcome in trial.results():
             if result.status != "skip" and result.p_value < 1e-6:
                 rejected[result.test] = result
-                if result.test in trial.evidence:
-                    json.dumps(asdict(trial.evidence[result.test]()), allow_nan=False)
+                if outcome.evidence:
+                    json.dumps(asdict(outcome.evidence()), allow_nan=False)
     assert rejected["period"].statistic == len(cycle)
 
 
@@ -82,7 +81,7 @@ def test_degenerate_streams_fail_and_their_evidence_can_be_saved(levels, cycle):
     ],
 )
 def test_a_parameter_out_of_range_is_named(test, parameter):
-    with pytest.raises(GenvalError, match=f"{next(iter(parameter))} must be a whole number"):
+    with refused(f"{next(iter(parameter))} must be a whole number"):
         outcomes(test, sound_block(1000), **parameter)
 
 

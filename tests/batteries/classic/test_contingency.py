@@ -27,7 +27,7 @@ def test_dependence_without_correlation_fails_at_its_lag():
         uniforms[index] = abs(2 * uniforms[index - 11] - 1)
     block = from_uniforms(uniforms)
     [outcome] = outcomes("contingency", block)
-    assert outcome.p_value < 1e-10 and "at lag 11:" in outcome.note
+    assert outcome.p_value < 1e-10 and "at lag 11:" in outcome.sentence(True)
     assert outcomes("ljung-box", block)[0].p_value > 1e-3
 
 

@@ -77,7 +77,7 @@ def test_an_echo_fails_at_its_own_lag(levels):
     found = outcomes("serial-correlation", sticky(20_000, 0.07, levels, lag=3))
     assert [outcome.variant for outcome in found if outcome.p_value < 1e-6] == ["lag 3"]
     [outcome] = outcomes("long-lags", sticky(20_000, 0.1, levels, lag=4423))
-    assert outcome.p_value < 1e-10 and "4,423 has the strongest" in outcome.note
+    assert outcome.p_value < 1e-10 and "4,423 has the strongest" in outcome.sentence(True)
 
 
 def test_a_slow_wave_fails_ljung_box():

@@ -62,10 +62,10 @@ def test_anderson_darlings_limit_law_agrees_with_inverting_its_characteristic_fu
 @BOTH
 def test_a_tilted_sample_is_a_poor_fit(test):
     [outcome] = outcomes(test, from_uniforms(sound_block(5000).uniforms() ** 1.2))
-    assert outcome.p_value < 1e-10 and "a poor fit" in outcome.note
+    assert outcome.p_value < 1e-10 and "a poor fit" in outcome.sentence(True)
 
 
 @BOTH
 def test_the_golden_ratio_sequence_is_too_good_a_fit(test):
     [outcome] = outcomes(test, from_uniforms(np.arange(1, 1001) * (5**0.5 - 1) / 2 % 1))
-    assert outcome.p_value < 1e-10 and "too good a fit" in outcome.note
+    assert outcome.p_value < 1e-10 and "too good a fit" in outcome.sentence(True)

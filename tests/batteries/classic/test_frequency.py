@@ -29,7 +29,7 @@ def test_a_slope_fails():
 def test_values_dealt_out_in_turn_fail_as_too_even():
     block = block_of(np.random.default_rng(0).permutation(1000), 1000)
     for outcome in outcomes("chi-square", block):
-        assert outcome.p_value < 1e-6 and "too close" in outcome.note
+        assert outcome.p_value < 1e-6 and "too close" in outcome.sentence(True)
 
 
 def test_a_missing_value_fails_the_fine_table_and_shows_in_its_plot():

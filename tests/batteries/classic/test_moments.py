@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from genval.batteries.base import Irrelevant
-from genval.batteries.classic.moments import mean_p_value, variance_p_value
+from genval.batteries.classic.moments import mean_tails, variance_tails
 from tests.batteries.classic.helpers import from_uniforms
 from tests.support import outcomes, sound_block
 
@@ -37,13 +37,13 @@ def test_a_large_sample_agrees_with_the_normal_law():
 @pytest.mark.parametrize("size", [2, 3, 6, 20])
 def test_the_means_far_tails_agree_with_convolution(size):
     for total, exact in exact_p_values(np.arange(1 - size, size, 2), 100):
-        assert 0.999 * exact <= mean_p_value(total, 100, size) <= 3 * exact
+        assert 0.999 * exact <= mean_tails(total, 100, size).p_value <= 3 * exact
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 6, 7, 20])
 def test_the_variances_far_tails_agree_with_convolution(size):
     for squares, exact in exact_p_values(np.arange(1 - size, size, 2) ** 2, 100):
-        assert 0.95 * exact <= variance_p_value(squares, 100, size) <= 1.2 * exact
+        assert 0.95 * exact <= variance_tails(squares, 100, size).p_value <= 1.2 * exact
 
 
 def test_a_squeezed_sample_fails_the_variance_and_a_shifted_one_the_mean():

@@ -29,12 +29,12 @@ def test_a_cycle_is_found_with_its_length_at_every_resolution(levels):
 
 
 def test_the_note_says_where_the_cycle_begins():
-    note = examine(cycling(1000, 12, tail=300)).note
+    note = examine(cycling(1000, 12, tail=300)).sentence(True)
     assert "a period of 12, from value number 301 on" in note
 
 
 def test_a_stream_that_gets_stuck_is_called_constant():
-    assert "constant" in examine(cycling(1000, 1, tail=900)).note
+    assert "constant" in examine(cycling(1000, 1, tail=900)).sentence(True)
 
 
 @pytest.mark.parametrize(("length", "levels"), [(3_000_017, 2**32), (1_234_567, 2), (3, 2**64)])
@@ -53,7 +53,7 @@ def test_any_cycle_is_found_however_the_stream_is_cut(few_anchors):
         outcome = examine(values)
         assert (outcome.statistic, outcome.p_value < 1e-20) == (length, True)
         cut = examine(values, cuts=np.sort(rng.integers(n, size=9)))
-        assert (cut.p_value, cut.note) == (outcome.p_value, outcome.note)
+        assert (cut.p_value, cut.sentence(True)) == (outcome.p_value, outcome.sentence(True))
 
 
 def test_a_cycle_that_has_only_just_begun_again_is_found(few_anchors):
@@ -92,4 +92,4 @@ def test_chance_repeats_of_a_coarse_source_are_no_cycle(few_anchors, levels):
 )
 def test_other_faults_are_not_called_cycles(fault):
     for seed in range(10):
-        assert "No cycle" in examine(*fault(np.random.default_rng(seed))).note
+        assert "No cycle" in examine(*fault(np.random.default_rng(seed))).sentence(True)

@@ -20,13 +20,13 @@ def test_randus_triples_are_drawn_as_fifteen_lines():
     assert outcomes("tuples", block, dimension=2)[0].p_value > 1e-3
     [outcome] = outcomes("tuples", block, dimension=3)
     assert outcome.p_value < 1e-20
-    assert "15 parallel planes: 9 u1 - 6 u2 + u3 is always a whole number" in outcome.note
+    assert "15 parallel planes: 9 u1 - 6 u2 + u3 is always a whole number" in outcome.sentence(True)
     assert len(np.unique(np.round(outcome.evidence().layers[0].y, 3))) == 15
 
 
 def test_the_lines_of_a_small_multiplier_are_named():
     [outcome] = outcomes("tuples", congruential(5000, 23, 10**8 + 1), dimension=2)
-    assert "23 parallel lines: 23 u1 - u2 is always a whole number" in outcome.note
+    assert "23 parallel lines: 23 u1 - u2 is always a whole number" in outcome.sentence(True)
 
 
 def test_the_plane_of_the_fibonacci_recurrence_is_named():
@@ -34,14 +34,14 @@ def test_the_plane_of_the_fibonacci_recurrence_is_named():
     while len(values) < 3000:
         values.append((values[-1] + values[-2]) % 2**32)
     [outcome] = outcomes("tuples", block_of(values, 2**32), dimension=3)
-    assert "2 parallel planes: u1 + u2 - u3" in outcome.note
+    assert "2 parallel planes: u1 + u2 - u3" in outcome.sentence(True)
 
 
 def test_faults_that_are_no_planes_are_not_called_planes():
     huddled = from_uniforms(sound_block(5000).uniforms() / 100)
     for block in (huddled, sticky(50_000, 0.1)):
         [outcome] = outcomes("tuples", block, dimension=2)
-        assert outcome.p_value < 1e-10 and "stray far" in outcome.note
+        assert outcome.p_value < 1e-10 and "stray far" in outcome.sentence(True)
 
 
 def test_the_longest_tuples_find_a_parity_bit():

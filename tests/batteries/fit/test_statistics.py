@@ -58,7 +58,11 @@ def test_tail_weight_is_the_exact_binomial_tail_times_its_looks(rng):
 def test_a_streaming_test_does_not_depend_on_the_cuts(rng, test):
     block, setup = mapped(rng.standard_t(8, 5000), "norm()")
     whole, cut = (outcomes_on(test, block, setup, cuts)[""] for cuts in ((), (1, 700, 4999)))
-    assert (whole.statistic, whole.p_value, whole.note) == (cut.statistic, cut.p_value, cut.note)
+    assert (whole.statistic, whole.p_value, whole.sentence(True)) == (
+        cut.statistic,
+        cut.p_value,
+        cut.sentence(True),
+    )
 
 
 def test_value_counts_agrees_with_pearson(rng):
@@ -76,7 +80,7 @@ def test_value_counts_keeps_the_mass_of_the_tail(rng):
     draws[draws > 10**5] = 1
     found = outcome("value-counts", draws, "zipf(1.5)", "worst")
     assert found.p_value < 1e-3
-    assert "too few" in found.note
+    assert "too few" in found.sentence(True)
 
 
 def test_the_share_of_odd_values_is_binomial_under_the_law(rng):

@@ -74,13 +74,13 @@ def test_counts_with_the_right_mean_and_the_wrong_law_fail(rng, chance):
 def test_a_value_that_depends_on_its_trials_fails(rng):
     counts = rng.geometric(0.5, 5000)
     result = trials_against_values(counts, rng.normal(0.3 * counts))
-    assert result.p_value < 1e-20 and "depends on" in result.note
+    assert result.p_value < 1e-20 and "depends on" in result.sentence(True)
 
 
 def test_normal_outputs_that_share_a_size_fail(rng):
     pairs = rng.normal(size=(20_000, 2)) / np.sqrt(rng.chisquare(8, (20_000, 1)) / 8)
     result = box_muller_pairs(special.ndtri(special.stdtr(8, pairs)).ravel())
-    assert result.p_value < 1e-10 and "sizes" in result.note
+    assert result.p_value < 1e-10 and "sizes" in result.sentence(True)
 
 
 @pytest.mark.parametrize(("n", "chance"), [(200, 0.5), (2000, 0.02), (2000, 0.95)])

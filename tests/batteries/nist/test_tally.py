@@ -46,7 +46,7 @@ def test_a_row_that_nist_marks_by_luck_does_not_fail():
 )
 def test_each_kind_of_departure_fails_and_is_named(p_values, said):
     outcome = tallied(p_values).outcome("it")
-    assert outcome.p_value < 1e-9 and said in outcome.note
+    assert outcome.p_value < 1e-9 and said in outcome.sentence(True)
 
 
 def test_a_small_error_in_the_p_values_never_adds_up_to_a_failure():

@@ -7,7 +7,6 @@ from scipy import linalg, stats
 
 from benchmarks.flawed import CASES, filled, rotated_sums, sound
 from genval.batteries.nonlinear import avalanche, parity, residues, spectra
-from genval.batteries.notes import settled
 from tests.support import assert_valid, block_of, outcomes, sound_block
 
 STREAMING = [
@@ -80,13 +79,13 @@ def test_a_planted_parity_is_named(bits):
         words[n] ^= (words[n] ^ wanted[n - 2]) & 1
     found = outcome("parity-spectrum", words, bits)
     assert found.p_value < 1e-20
-    assert "bit 0 of x[n] xor bit 3 of x[n-1] xor bit 1 of x[n-2] is 1 in 3" in found.note
+    assert "bit 0 of x[n] xor bit 3 of x[n-1] xor bit 1 of x[n-2] is 1 in 3" in found.sentence(True)
 
 
 def test_counts_that_are_too_even_are_found():
     shuffled = np.random.default_rng(0).permutation(2**17) >> 2
     found = outcome("parity-spectrum", shuffled, 15, view="middle")
-    assert found.p_value < 1e-9 and "too evenly" in found.note
+    assert found.p_value < 1e-9 and "too evenly" in found.sentence(True)
 
 
 def test_a_planted_rule_among_residues_is_named():
@@ -94,7 +93,7 @@ def test_a_planted_rule_among_residues_is_named():
     for n in range(2, len(words), 4):
         words[n] = min(words[n] // 17, 3854) * 17 - (3 * words[n - 1] + words[n - 2]) % 17 + 17
     found = outcome("residue-spectrum", np.minimum(words, 2**16 - 1), 16)
-    assert found.p_value < 1e-20 and "x[n] + 3 x[n-1] + x[n-2], modulo 17" in found.note
+    assert found.p_value < 1e-20 and "x[n] + 3 x[n-1] + x[n-2], modulo 17" in found.sentence(True)
 
 
 @pytest.mark.parametrize(("view", "shift"), [("low", 0), ("high", 56)])
@@ -107,7 +106,9 @@ def test_a_bit_that_is_a_function_of_earlier_words_is_found_at_matched_places(vi
     words[3:] |= table[fields[:-3] << 16 | fields[1:-2] << 8 | fields[2:-1]] << bit
     found = outcome("matched-places", words, 64, view=view)
     assert found.p_value < 1e-20
-    assert f"{view} 8 bits of x[n] to x[n+2], their x[n+3] agree in bit {bit} " in found.note
+    assert f"{view} 8 bits of x[n] to x[n+2], their x[n+3] agree in bit {bit} " in found.sentence(
+        True
+    )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +123,7 @@ def test_a_bit_that_is_a_function_of_earlier_words_is_found_at_matched_places(vi
 def test_a_nonlinear_generator_is_caught(test, generator, count, words):
     case = CASES[generator]
     found = outcome(test, case.words(count), case.bits)
-    assert found.p_value < 1e-9 and words in settled(found.note, True)
+    assert found.p_value < 1e-9 and words in found.sentence(True)
 
 
 def test_differences_at_a_long_lag_remove_a_short_counter():

@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from benchmarks import object_cases as cases
-from genval.analyses.validation.objects.causes import _swap_tables
 from genval.batteries.objects import shuffles, subsets, vectors
 from genval.batteries.objects.repeats import repeated_rows
+from genval.diagnosis.kinds.shuffle_method import _swap_tables
 from genval.distributions.joint import as_joint
 from genval.mapping.joint.arrangements import Arrangements
 
@@ -53,7 +53,7 @@ def test_one_repeated_row_has_the_birthday_probability():
     rows[70] = rows[3]
     found = repeated_rows(tallied(rows, "permutation(12)"))
     assert found.p_value == pytest.approx(4950 / 479_001_600, rel=1e-6, abs=0)
-    assert "row 71 is the same as row 4" in found.note
+    assert "row 71 is the same as row 4" in found.sentence(True)
 
 
 def test_the_strongest_correlation_has_pearsons_p_value():

@@ -6,7 +6,9 @@ from scipy import stats
 
 from genval.analyses.resimulation.rows import from_values, run_method
 from genval.analyses.resimulation.subject import AuditRows
+from genval.batteries.plan import audit_battery
 from genval.batteries.resimulation import positions, sequences
+from genval.runner.battery import Settings, run_battery
 from genval.samplers.resimulation.steps import as_steps
 from genval.samplers.resimulation.supply import Supply
 from genval.samplers.resolve import open_source
@@ -22,7 +24,7 @@ def independent(probs, count, depth):
 
 def examine(rows, distance=0):
     rows = replace(rows, distance=distance, coarseness=[0] * rows.depth)
-    return AuditRows(rows).examine(0.001).results
+    return run_battery(AuditRows(rows), Settings(audit_battery(), 0.001)).results
 
 
 def failing(probs, table, leftovers=None):

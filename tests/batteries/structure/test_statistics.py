@@ -65,7 +65,7 @@ def test_the_twisters_complexity_is_its_state_size():
 def test_the_printed_lattice_relation_is_a_dual_vector_of_the_lcg():
     a, m = 13891176665706064842, 2**64 - 59
     [outcome] = outcomes("lattice", block_of(lcg(a, 0, m).read(5000), m))
-    relation = map(int, re.search(r"h = \((.*?)\)", outcome.note)[1].split(","))
+    relation = map(int, re.search(r"h = \((.*?)\)", outcome.sentence(True))[1].split(","))
     assert sum(h * a**i for i, h in enumerate(relation)) % m == 0
     assert outcome.p_value < 1e-100
 
@@ -79,13 +79,13 @@ def test_an_lcg_is_recovered_from_its_states(parameters):
 
 def test_the_recovered_lcg_comes_with_its_command():
     [outcome] = outcomes("lcg-recovery", block_of(lcg(48271, 0, 2**31 - 1).read(2000), 2**31))
-    assert "`genval lcg -a 48271 -c 0 -m 2^31-1`" in outcome.note
+    assert "`genval lcg -a 48271 -c 0 -m 2^31-1`" in outcome.sentence(True)
 
 
 def test_spaced_differences_count_as_by_hand():
     block = sound_block(13 * 128)
     [outcome] = outcomes("spaced-differences", block)
-    order = int(re.search(r"order (\d+)", outcome.note)[1])
+    order = int(re.search(r"order (\d+)", outcome.sentence(True))[1])
     rows = np.diff((block.digits % 2**16).astype(int).reshape(13, 128), order, axis=0)
     distance = np.minimum(rows % 2**16, -rows % 2**16)
     assert outcome.statistic == pytest.approx(np.mean(distance <= 2 ** (order - 1)))

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from benchmarks import object_cases as cases
-from genval import GenvalError
 from genval.distributions.joint import as_joint
 from genval.mapping.joint.arrangements import Arrangements, earlier_smaller
 from genval.mapping.joint.normal import Normal
 from genval.mapping.joint.rotations import Directions
 from genval.mapping.joint.simplex import Dirichlet, Multinomial
+from tests.support import refused
 
 
 def coded(kind, rows, claim):
@@ -79,7 +79,7 @@ def test_rounding_leaves_the_codes_uniform(kind, name):
 
 def test_rounding_that_hides_the_spread_is_refused():
     rows = np.random.default_rng(1).normal(0, 0.4, (3000, 2)).round() + np.array([10, 20])
-    with pytest.raises(GenvalError, match="save more digits"):
+    with refused("save more digits"):
         Normal(rows, as_joint("multivariate_normal([10, 20], 0.16)"))
 
 
@@ -97,5 +97,5 @@ def test_rounding_that_hides_the_spread_is_refused():
     ],
 )
 def test_a_claim_that_is_no_distribution_is_refused(claim, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         as_joint(claim)

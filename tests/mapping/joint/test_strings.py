@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from benchmarks import object_cases as cases
-from genval import GenvalError
 from genval.mapping.joint.alphabets import parse_alphabet
 from genval.mapping.joint.strings import Strings
+from tests.support import refused
 
 RNG = np.random.default_rng(1)
 BYTES = [RNG.bytes(16) for _ in range(200)]
@@ -64,12 +64,12 @@ def test_uuids_with_no_version_get_a_warning():
 
 
 def test_numbers_as_text_are_refused():
-    with pytest.raises(GenvalError, match="numbers written as text"):
+    with refused("numbers written as text"):
         coded([str(number) for number in range(100, 1000)])
 
 
 def test_uuids_of_another_version_are_refused():
-    with pytest.raises(GenvalError, match="version 1"):
+    with refused("version 1"):
         coded([str(uuid.UUID(bytes=each, version=1)) for each in BYTES])
 
 
@@ -83,5 +83,5 @@ def test_an_alphabet_that_lacks_a_usual_symbol_gets_a_warning():
 
 
 def test_too_few_symbols_do_not_settle_the_alphabet():
-    with pytest.raises(GenvalError, match="--alphabet"):
+    with refused("--alphabet"):
         coded(cases.tokens(np.random.default_rng(1).integers(62, size=(10, 12))))

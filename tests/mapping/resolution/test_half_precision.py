@@ -3,9 +3,9 @@ import pytest
 
 import genval
 from benchmarks.law_calibration import CASES, to_bfloat16
-from genval import GenvalError
 from genval.mapping.resolution.precision import Precision, infer_precision
 from tests.batteries.fit.fitting import fit_run
+from tests.support import refused
 
 N = 20_000
 NORMALS = np.random.default_rng(31).normal(size=N)
@@ -92,5 +92,5 @@ def test_a_declared_format_explains_digits_that_hide_it(cli, tmp_path):
     ],
 )
 def test_a_format_that_does_not_fit_is_refused(values, precision, message):
-    with pytest.raises(GenvalError, match=message):
+    with refused(message):
         fit_run(values, "norm", precision=precision)

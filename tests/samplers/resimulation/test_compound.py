@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from genval import validate
-from genval.core.errors import GenvalError
 from genval.samplers import compound_poisson
+from tests.support import refused
 
 SIZES, CHANCES = [100, 1000, 10_000], [0.40, 0.35, 0.25]
 
@@ -46,5 +46,5 @@ def test_the_censored_wait_pays_for_the_losses():
 
 @pytest.mark.parametrize("rate", [0, -1, 1e9])
 def test_an_impossible_rate_is_refused(rate):
-    with pytest.raises(GenvalError, match="rate and horizon"):
+    with refused("rate and horizon"):
         compound_poisson(rate, SIZES, CHANCES)

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from genval import validate
-from genval.core.errors import GenvalError
 from genval.samplers import resim
 from genval.samplers.resimulation.exact import _recycle
 from genval.samplers.resimulation.steps import Censored
+from tests.support import refused
 
 THREE = [0.2, 0.5, 0.3]
 HALF_ATOM = "censored(uniform(0, 1), 0.5)"
@@ -148,5 +148,5 @@ def test_the_exact_form_spends_about_the_entropy():
     ],
 )
 def test_bad_arguments_are_refused(arguments, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         resim(**arguments)

@@ -4,8 +4,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from genval.core.errors import GenvalError
 from genval.theory.resimulation.partition import partition
+from tests.support import refused
 
 
 @pytest.mark.parametrize(
@@ -52,5 +52,5 @@ def test_neighbouring_intervals_of_one_outcome_are_one_piece():
     ],
 )
 def test_bad_probabilities_are_refused_with_the_reason(probs, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         partition(probs)

@@ -12,6 +12,7 @@ import numpy as np
 from genval.analyses.resimulation.claim import ClaimedSteps
 from genval.analyses.resimulation.code.calling import USAGE
 from genval.analyses.resimulation.code.inputs import MoreRandomness
+from genval.core.calling import UserFunction
 from genval.core.errors import GenvalError
 from genval.theory.resimulation.partition import exact_number
 from genval.theory.resimulation.tree import Tree
@@ -54,10 +55,9 @@ class Signature:
         self.name, self.function, self.claim, self.more = name, function, claim, more
         self.first, self._optional = "", set[str]()
         self._roles: dict[str, Role] = {}
-        try:
-            parameters = list(inspect.signature(function).parameters.values())
-        except (TypeError, ValueError):
+        if not (user := UserFunction(function)).known:
             return
+        parameters = list(user.parameters.values())
         for each in parameters[1:]:
             self._assign(each)
         needed = [role for key, role in self._roles.items() if key not in self._optional]

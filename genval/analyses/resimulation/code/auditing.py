@@ -10,7 +10,7 @@ from genval.analyses.resimulation.audit import Audit, AuditRequest, safe_among
 from genval.analyses.resimulation.code import words
 from genval.analyses.resimulation.code.inputs import WORD
 from genval.analyses.resimulation.code.measurement import (
-    DRAWS_MORE,
+    DrawsMore,
     Marks,
     Measurement,
     Unmeasurable,
@@ -18,7 +18,7 @@ from genval.analyses.resimulation.code.measurement import (
 from genval.analyses.resimulation.code.measuring import measure_code
 from genval.analyses.resimulation.code.program import Mark, Program
 from genval.analyses.resimulation.model import tree_audit
-from genval.analyses.resimulation.report import tested_run
+from genval.analyses.resimulation.report import audit_run, examine
 from genval.analyses.resimulation.rows import FROM_ONE, fresh_uniforms
 from genval.analyses.resimulation.sample import (
     MAX_POSITIONS,
@@ -29,7 +29,7 @@ from genval.analyses.resimulation.sample import (
 )
 from genval.batteries.resimulation.rows import Rows
 from genval.core.arrays import Words
-from genval.results.run import Run
+from genval.results.kinds import AuditRun
 from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.bound import bounds
 from genval.theory.resimulation.distances import Depth
@@ -41,7 +41,9 @@ ARRAY_DRAWS, SCALAR_DRAWS = 2**22, 2**20
 MOST_ATTEMPTS = 4  # inputs for each row, where some are rejected
 
 
-def audit_code(program: Program, request: AuditRequest, supply: Supply, exhaustive: bool) -> Run:
+def audit_code(
+    program: Program, request: AuditRequest, supply: Supply, exhaustive: bool
+) -> AuditRun:
     """Measure the function if it can be measured, and test its draws on this generator."""
     claim, inputs = program.claim, program.inputs
     # The model only says how deep to look, and how coarse a correct U' may be.
@@ -51,12 +53,12 @@ def audit_code(program: Program, request: AuditRequest, supply: Supply, exhausti
         for depth, bound in enumerate(islice(bounds(machine), program.depth or MAX_POSITIONS), 1)
     ]
     likely, asked = safe_among(modelled, request.tolerance), 1 if claim.tree else request.depth
-    found, audit, reason = None, None, ""
+    found, audit, why = None, None, Unmeasurable("")
     try:
         found = measure_code(program, request.tolerance, asked, likely, exhaustive)
         audit = _audit(program, machine, found, request)
-    except Unmeasurable as why:
-        reason = str(why)
+    except Unmeasurable as reason:
+        why = reason
 
     wanted = asked or (audit.judged.depth if audit else max(likely, 1))
     depth = min(wanted, MAX_POSITIONS)
@@ -71,24 +73,25 @@ def audit_code(program: Program, request: AuditRequest, supply: Supply, exhausti
 
     faults = words.Faults.of(program, found.marks if found else None, marks, rows, wanted)
     proven = [faults.result(), *(wording.proven(audit) if audit else [])]
-    if not audit and reason != DRAWS_MORE and not (program.more.used or faults.rejected):
+    if not audit and not isinstance(why, DrawsMore) and not (program.more.used or faults.rejected):
         proven += wording.too_long_for_any_code(machine, inputs.levels, wanted, request.tolerance)
-    run = tested_run(wording.claim_name(machine, claim.tree), audit, sample, proven, request)
-    run.details |= {"levels": inputs.levels, "arithmetic": inputs.arithmetic, **faults.details()}
-    run.facts = words.facts(program, audit, found, reason, request.tolerance)
-    run.facts |= {"Law": wording.claim_name(machine, claim.tree)}
-    run.facts |= faults.facts() | wording.sample_facts(sample, request.alpha)
-    run.warnings += faults.warnings()
+    examined, name = examine(sample, proven, request.alpha), wording.claim_name(machine, claim.tree)
+    details = {"levels": inputs.levels, "arithmetic": inputs.arithmetic, **faults.details()}
+    facts = words.facts(program, audit, found, str(why), request.tolerance) | {"Law": name}
     if found and audit:
-        run.details["method"] = found.method
-        run.summary = words.summary(program, audit, found, run)
-        run.findings = [*faults.advice(), *findings.of_figures(audit)]
-        run.caveats = words.caveats(program, audit, found)
+        details["method"], summary = found.method, words.summary(program, audit, found, examined)
+        advice, caveats = findings.of_figures(audit), words.caveats(program, audit, found)
     else:
-        run.summary = wording.tests_alone(sample, run, reason)
-        run.findings = [*faults.advice(), *words.how_to_measure(program, reason)]
-        run.caveats = [wording.tests_caveat(sample)]
-    return run
+        summary = wording.tests_alone(sample, examined, str(why))
+        advice, caveats = words.how_to_measure(program, why), [wording.tests_caveat(sample)]
+    return audit_run(
+        *(name, summary, audit, sample, examined, request),
+        details=details,
+        warnings=faults.warnings(),
+        findings=[*faults.advice(), *advice],
+        caveats=caveats,
+        facts=facts | faults.facts() | wording.sample_facts(sample, request.alpha),
+    )
 
 
 def _audit(program: Program, machine: Machine, found: Measurement, request: AuditRequest) -> Audit:

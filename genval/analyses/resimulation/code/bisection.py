@@ -10,6 +10,7 @@ import numpy as np
 
 from genval.analyses.resimulation.code.measurement import (
     SCATTERED,
+    Irregular,
     Marks,
     Measurement,
     Unmeasurable,
@@ -116,7 +117,7 @@ def _run_starts(keys: _Keys) -> tuple[Words, Numbers]:
             room -= len(starts[-1])
             going = np.flatnonzero(differ & ~done)
             if len(going) > room:
-                raise Unmeasurable(_disorder(above))
+                raise Irregular(_disorder(above))
             low, high, below, above = low[going], high[going], below[:, going], above[:, going]
             middle = low + (high - low >> np.uint64(1))
             between = keys(middle)
@@ -143,7 +144,7 @@ def _verify(keys: _Keys, starts: Words, found: Numbers) -> None:
     seen, due = keys(points), found[:, np.searchsorted(starts, points, "right") - 1]
     # Faults may be strewn within a run. They are then undercounted, and still found.
     if (seen[: keys.depth] != due[: keys.depth]).any():
-        raise Unmeasurable(_disorder(seen))
+        raise Irregular(_disorder(seen))
 
 
 def _disorder(keys: Numbers) -> str:
@@ -157,4 +158,4 @@ def _check_monotone(program: Program, rows: Numbers) -> None:
     if rows.size:
         distinct, _ = merged(rows, np.ones(rows.shape[1]))
         if (run_starts(rows).sum(axis=1) != run_starts(distinct).sum(axis=1)).any():
-            raise Unmeasurable(NOT_MONOTONE)
+            raise Irregular(NOT_MONOTONE)

@@ -12,6 +12,7 @@ import numpy as np
 
 from genval.analyses.resimulation.code.inputs import as_scalars
 from genval.core.arrays import Counts, Numbers
+from genval.core.calling import raised_by
 from genval.core.errors import GenvalError, describe_exception
 
 USAGE = "write f(u) to return (draw, next u), a row of draws or one outcome, or f(u, depth)"
@@ -66,11 +67,7 @@ class Caller:
     def refusal(self) -> GenvalError:
         """For an exception that is no rare fault, and leaves nothing to audit."""
         assert self.error is not None
-        refusal = GenvalError(
-            f"{self.name} raised {describe_exception(self.error)}; fix it and run again"
-        )
-        refusal.__cause__ = self.error
-        return refusal
+        return raised_by(self.name, self.error)
 
     def _on_each(self, call: Callable[[Any], Any], inputs: Numbers) -> Answer:
         answers = []

@@ -9,12 +9,20 @@ from genval.core.arrays import Numbers, Words
 from genval.theory.resimulation.distances import Depth
 from genval.theory.resimulation.tally import SequenceCounts
 
-DRAWS_MORE = "it draws more randomness"
 SCATTERED = "the inputs that it rejects are scattered"
 
 
 class Unmeasurable(Exception):
     """The code has no distance that can be found. The message says why, as a clause."""
+
+
+class Irregular(Unmeasurable):
+    """Only a run on every input could measure it."""
+
+
+class DrawsMore(Unmeasurable):
+    def __str__(self) -> str:
+        return "it draws more randomness"
 
 
 @dataclass
@@ -95,4 +103,4 @@ def check_repeats(program: Program, indices: Words, labels: Numbers) -> None:
     if program.more.used or (
         len(indices) and (program.run(indices[::-1], len(labels)).labels != labels[:, ::-1]).any()
     ):
-        raise Unmeasurable(DRAWS_MORE)
+        raise DrawsMore

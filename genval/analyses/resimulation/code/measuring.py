@@ -14,8 +14,9 @@ from genval.analyses.resimulation.code.compiled import CompiledCaller
 from genval.analyses.resimulation.code.exhaustive import BLOCK, run_all
 from genval.analyses.resimulation.code.lanes import LaneCaller, NoShortcut
 from genval.analyses.resimulation.code.measurement import (
-    DRAWS_MORE,
     SCATTERED,
+    DrawsMore,
+    Irregular,
     Measurement,
     Unmeasurable,
     check_repeats,
@@ -71,7 +72,7 @@ def measure_code(
         try:
             found = _by_bisection(program, tolerance, needed, most)
         except Unmeasurable as why:
-            if levels > EXHAUSTIVE or draws > MOST_SCALAR_DRAWS or str(why) == DRAWS_MORE:
+            if levels > EXHAUSTIVE or draws > MOST_SCALAR_DRAWS or isinstance(why, DrawsMore):
                 raise
     if found is None:
         if draws > SCALAR_DRAWS // 8:
@@ -81,7 +82,7 @@ def measure_code(
         cheap = program.caller.arrays and levels <= EXHAUSTIVE
         found = _every_input(program, tolerance, depth, most if cheap else needed or most)
     if program.more.used or _global_state() != before:
-        raise Unmeasurable(DRAWS_MORE)
+        raise DrawsMore
     return found
 
 
@@ -112,11 +113,11 @@ def _by_bisection(program: Program, tolerance: float, needed: int | None, most: 
     last = found.depths[-1]
     rejects = found.marks.count(Mark.REJECTED, 1) > 0
     if last.depth < called and rejects and not program.stepwise:
-        raise Unmeasurable(SCATTERED)
+        raise Irregular(SCATTERED)
     if last.depth < called and ranks and not any(step.split for step in program.claim.steps):
         found.depths += estimated_depths(program, ranks, last, tolerance, needed, called)
     elif needed and last.depth < needed and last.distance <= tolerance:
-        raise Unmeasurable("its sequences are too many to count, and come in no regular order")
+        raise Irregular("its sequences are too many to count, and come in no regular order")
     _add_leftovers(program, found.depths[:needed], called)
     return found
 

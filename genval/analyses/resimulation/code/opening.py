@@ -27,6 +27,7 @@ WORD_SIZES = (32, 64, 16, 24, 8)
 MOST_GAP = 2.2  # Kolmogorov's statistic; correct draws pass it once in 10^4 times
 SURVEYED = 2**12
 SURVEYED_FLAGS = 2**18
+_SCALAR_MISUSE = re.compile(r"'(float|int)' object|0-d|scalar")  # in Python's and NumPy's errors
 _WORD_NAMES = re.compile(r"word|bits|int|[uwrx]_?(8|16|32|64)$", re.IGNORECASE)
 
 
@@ -130,9 +131,9 @@ def _read(
         try:
             found[arrays] = _tried(signature, roles, arrays, cells, inputs, depth or PROBE_DEPTH)
         except GenvalError as error:
-            scalar_misuse = "Error" in str(error) and not arrays and refusal is not None
-            keep = scalar_misuse and re.search(r"'(float|int)' object|0-d|scalar", str(error))
-            refusal = refusal if keep else error
+            # An error that only says "this is no array" tells less than the one on arrays did.
+            misuse = not arrays and _SCALAR_MISUSE.search(str(error.__cause__))
+            refusal = refusal if misuse and refusal else error
     if not found:
         assert refusal is not None
         raise refusal

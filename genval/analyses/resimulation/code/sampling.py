@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from genval.analyses.resimulation.code.measurement import SCATTERED, Unmeasurable, compared, ranked
+from genval.analyses.resimulation.code.measurement import SCATTERED, Irregular, compared, ranked
 from genval.analyses.resimulation.code.program import Mark, Program
 from genval.core.arrays import Counts, Numbers
 from genval.theory.resimulation.distances import Depth
@@ -105,7 +105,7 @@ class _Counter:
         def order(indices: Numbers, lanes: Counts) -> Numbers:
             batch = program.run(indices.astype(np.uint64), self._called or depth)
             if Mark.REJECTED in batch.marks:
-                raise Unmeasurable(SCATTERED)
+                raise Irregular(SCATTERED)
             return compared(ranked(self._ranks, batch.labels[:depth]), wanted[:, lanes])
 
         levels = program.inputs.levels

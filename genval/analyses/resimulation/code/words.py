@@ -7,9 +7,14 @@ import numpy as np
 
 from genval.analyses.resimulation import wording
 from genval.analyses.resimulation.audit import Audit
-from genval.analyses.resimulation.code.bisection import NOT_MONOTONE
 from genval.analyses.resimulation.code.inputs import WORD
-from genval.analyses.resimulation.code.measurement import DRAWS_MORE, SCATTERED, Marks, Measurement
+from genval.analyses.resimulation.code.measurement import (
+    DrawsMore,
+    Irregular,
+    Marks,
+    Measurement,
+    Unmeasurable,
+)
 from genval.analyses.resimulation.code.measuring import ON_REQUEST
 from genval.analyses.resimulation.code.program import Mark, Program
 from genval.analyses.resimulation.code.sampling import STANDARD_ERRORS
@@ -17,9 +22,10 @@ from genval.analyses.resimulation.rows import ALL_VALID, IMPOSSIBLE, shown
 from genval.batteries.resimulation.rows import Rows
 from genval.core.errors import describe_exception
 from genval.core.spec import spell_integer
-from genval.results.run import Result, Run
+from genval.core.text import count
+from genval.results.result import Result
 from genval.results.verdict import failures
-from genval.results.wording import count
+from genval.runner.battery import Examination
 
 # A U' of exactly 1 is a warning, not a failure, if fewer than this share of the inputs give it.
 NEGLIGIBLE_SHARE = 1e-12
@@ -164,9 +170,9 @@ def facts(
     }
 
 
-def summary(program: Program, audit: Audit, found: Measurement, run: Run) -> str:
+def summary(program: Program, audit: Audit, found: Measurement, tested: Examination) -> str:
     """The verdict's reason, for code that was measured."""
-    failed = {row.test: row for row in failures(run.results)}
+    failed = {row.test: row for row in failures(tested.results)}
     name, row, safe = program.name, audit.judged, audit.safe_depth
     uniform = f"a uniform of {wording.resolution(program.inputs.levels)}"
     said = [failed.pop(test).note for test in ("validity", "continuous-draw") if test in failed]
@@ -175,9 +181,10 @@ def summary(program: Program, audit: Audit, found: Measurement, run: Run) -> str
         said.append(wording.over_tolerance(audit))
         if single or (row.depth == 1 and not audit.tree):
             said[-1] = (
-                f"Even one draw from {name} lies at a distance of {wording.distance(row)} from the "
-                f"distribution, over the tolerance of {audit.tolerance:g}."
-            ).replace("Even one", "One" if single else "Even one")
+                f"{'One' if single else 'Even one'} draw from {name} lies at a distance of "
+                f"{wording.distance(row)} from the distribution, over the tolerance of "
+                f"{audit.tolerance:g}."
+            )
         elif safe:
             unit = "level" if audit.tree else "draw"
             said.append(f"The code is within {audit.tolerance:g} for {count(safe, unit)}.")
@@ -194,7 +201,7 @@ def summary(program: Program, audit: Audit, found: Measurement, run: Run) -> str
         said.append(
             ("" if said else f"The draws from {name} fail. ") + next(iter(failed.values())).note
         )
-    if run.verdict == "inconclusive":
+    if tested.verdict == "inconclusive":
         said.append("There were too few rows to test.")
     remarks = "" if audit.starved else wording.remarks(audit)
     return f"{' '.join(said)}{remarks} Measured {_how(program, found)}."
@@ -220,15 +227,15 @@ def caveats(program: Program, audit: Audit, found: Measurement) -> list[str]:
     return said
 
 
-def how_to_measure(program: Program, reason: str) -> list[str]:
+def how_to_measure(program: Program, why: Unmeasurable) -> list[str]:
     """What would give the code a distance."""
-    if reason == DRAWS_MORE:
+    if isinstance(why, DrawsMore):
         return [
             "To measure code that has a rejection step, let it return None for a rejected input in "
             "place of drawing again."
         ]
     levels = program.inputs.levels
-    if levels <= ON_REQUEST and reason.startswith((NOT_MONOTONE, SCATTERED, "its sequences")):
+    if levels <= ON_REQUEST and isinstance(why, Irregular):
         return [f"For its exact distance, add `--exhaustive` to run all {_many(levels)} inputs."]
     return ["For an exact distance on coarser uniforms, add `--bits 24` to run all of those."] * (
         levels > ON_REQUEST

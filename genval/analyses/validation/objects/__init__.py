@@ -16,7 +16,7 @@ from genval.runner.session import FIRST_READ
 from genval.samplers.resolve import is_file, open_source
 
 if TYPE_CHECKING:
-    from genval.analyses.validation.values import SourceSubject
+    from genval.analyses.validation.subject import SourceSubject
     from genval.distributions.joint import Joint
 
 

@@ -10,9 +10,10 @@ from genval.batteries.objects.shuffles import grouped_positions, pattern_chances
 from genval.batteries.objects.vectors import scores, worst_table
 from genval.core.arrays import Floats, Numbers
 from genval.mapping.joint.arrangements import Arrangements
+from genval.mapping.joint.base import Coder
 from genval.mapping.joint.strings import Strings
 from genval.mapping.joint.vectors import Vectors
-from genval.results.bands import COVERAGE, band_layer, count_band, qq_band
+from genval.results.bands import COVERAGE, band_layer, count_band, qq_band, qq_plot
 from genval.results.plots import Layer, Plot, coordinates
 
 MOST_BARS = 200
@@ -20,7 +21,17 @@ MOST_POSITIONS = 64
 SCATTERED = 1500
 PALE = 6  # the colour scale reaches at least so many deviations, so that noise stays pale
 
-Plots = Iterator[tuple[str, Plot]]  # each with the start of the names of the tests that it shows
+Plots = Iterator[tuple[tuple[str, ...], Plot]]  # each with the names or labels of its tests
+
+
+def object_plots(coder: Coder) -> Plots:
+    """Those that suit its kind of object."""
+    if coder.count and isinstance(coder, Arrangements):
+        yield from arrangement_plots(coder)
+    elif coder.count and isinstance(coder, Strings):
+        yield from string_plots(coder)
+    elif coder.count and isinstance(coder, Vectors):
+        yield from vector_plots(coder)
 
 
 def arrangement_plots(rows: Arrangements) -> Plots:
@@ -35,10 +46,8 @@ def arrangement_plots(rows: Arrangements) -> Plots:
             for start, cells, total in ((1, counts.shape[1], rows.k), (first, len(counts), rows.n))
         )
         excess = (counts - expected) / np.sqrt(expected * (1 - 1 / len(counts)))
-        yield (
-            "item-positions",
-            _heatmap("item-positions", "Item against position", item, x, y, excess),
-        )
+        plot = _heatmap("item-positions", "Item against position", item, x, y, excess)
+        yield ("item-positions",), plot
     if rows.patterns.size and rows.n > 2:
         for test, place in (("fixed-points", 0), ("rising-sequences", 2)):
             chances, counts = pattern_chances(rows.n)[test], rows.patterns[0, place]
@@ -52,17 +61,15 @@ def arrangement_plots(rows: Arrangements) -> Plots:
                 f"Each shuffle is compared with the labels in sorted order. {plot.caption}"
             )
             plot.group = "patterns"
-            yield f"shuffle-patterns {test}", plot
+            yield (f"shuffle-patterns {test}",), plot
     if rows.items.size:
         starts = np.arange(0, rows.n, -(-rows.n // MOST_BARS))
         sizes, counts = np.diff(starts, append=rows.n), np.add.reduceat(rows.items, starts)
         alone = sizes[0] == 1
         trials, chances = (rows.count, sizes * rows.k) if alone else (rows.count * rows.k, sizes)
         title = "Draws of each item" if alone else f"Draws of each group of {sizes[0]:,} items"
-        yield (
-            "item-",
-            _dots("item-counts", title, item, first + starts, counts, trials, chances / rows.n),
-        )
+        plot = _dots("item-counts", title, item, first + starts, counts, trials, chances / rows.n)
+        yield ("item-counts", "item-pairs", "item-positions"), plot
 
 
 def string_plots(rows: Strings) -> Plots:
@@ -79,16 +86,12 @@ def string_plots(rows: Strings) -> Plots:
                 counts.mean() * (1 - 1 / len(own))
             )
         x, title = np.arange(1, places[-1] + 2), "Symbol against position"
-        yield (
-            "symbol-positions",
-            _heatmap("symbol-positions", title, axis, x, numbers, excess[order]),
-        )
+        plot = _heatmap("symbol-positions", title, axis, x, numbers, excess[order])
+        yield ("symbol-positions",), plot
     if total and size <= 4096:
         chances, title = np.full(size, 1 / size), "Counts of each symbol"
-        yield (
-            "symbol-counts",
-            _dots("symbol-counts", title, axis, numbers, rows.totals[order], total, chances),
-        )
+        plot = _dots("symbol-counts", title, axis, numbers, rows.totals[order], total, chances)
+        yield ("symbol-counts",), plot
 
 
 def vector_plots(vectors: Vectors) -> Plots:
@@ -101,7 +104,7 @@ def vector_plots(vectors: Vectors) -> Plots:
     for i, j in itertools.combinations(range(min(3, rows.shape[1])), 2):
         names = vectors.name(i), vectors.name(j)
         caption = f"{lead}, as they were read."
-        yield "", _scatter(f"pairs-{i + 1}-{j + 1}", "pairs", caption, names, rows[:, [i, j]])
+        yield (), _scatter(f"pairs-{i + 1}-{j + 1}", "pairs", caption, names, rows[:, [i, j]])
     if len(vectors.steps) > 1:
         i, j = worst_table(kept.steps)[2]
         names = (
@@ -116,32 +119,20 @@ def vector_plots(vectors: Vectors) -> Plots:
             "whitened-pairs", "whitened", caption, names, kept.steps[:SCATTERED, [i, j]]
         )
         plot.title = "Pairs after whitening"
-        yield "co", plot
+        yield ("coordinates", "covariances", "conditionals"), plot
     band, freedom = qq_band(len(normal)), normal.shape[1]
-    expected, lower, upper = (
-        coordinates(np.sqrt(special.chdtri(freedom, 1 - levels)))
-        for levels in (band.expected, band.lower, band.upper)
+    levels = np.array([band.expected, band.lower, band.upper])
+    expected, *limits = np.sqrt(special.chdtri(freedom, 1 - levels))
+    seen = np.sort(np.linalg.norm(normal, axis=1))[band.ranks]
+    caption = (
+        f"The length of each of {len(normal):,} rows, once the claim has turned it into "
+        "independent standard normals. For a multivariate normal that is the Mahalanobis "
+        f"distance. A correct generator stays inside the band in {band.coverage:.0%} of runs."
     )
-    seen = coordinates(np.sort(np.linalg.norm(normal, axis=1))[band.ranks])
+    title = "QQ plot of the radius"
     yield (
-        "radius",
-        Plot(
-            "radius",
-            "QQ plot of the radius",
-            f"The length of each of {len(normal):,} rows, once the claim has turned it into "
-            "independent standard normals. For a multivariate normal that is the Mahalanobis "
-            f"distance. A correct generator stays inside the band in "
-            f"{band.coverage:.0%} of runs.",
-            "claimed quantile",
-            "sample quantile",
-            [
-                band_layer(expected, lower, upper),
-                Layer("line", expected, expected, label="claimed", role="expected"),
-                Layer("points", expected, seen, label="sample"),
-            ],
-            square=True,
-            group="whitened",
-        ),
+        ("radius",),
+        qq_plot("radius", title, caption, expected, seen, limits, square=True, group="whitened"),
     )
 
 

@@ -8,7 +8,7 @@ from genval.mapping.joint.arrangements import Arrangements
 from genval.mapping.joint.base import MOST_PRINTS, Coder
 from genval.mapping.joint.simplex import Multinomial
 from genval.mapping.joint.strings import Strings
-from genval.results.run import Result
+from genval.results.result import Result
 
 LOOKS = 6  # the most that a test of counts takes at one count, with both tails
 POWER = 0.9

@@ -2,24 +2,36 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from genval.analyses.validation.objects.plots import object_plots
+from genval.analyses.validation.objects.reach import unseen
 from genval.analyses.validation.objects.rows import Draws, ObjectRows, Texts
+from genval.analyses.validation.reach import risk
 from genval.analyses.validation.request import Request
-from genval.analyses.validation.values import SourceSubject
+from genval.analyses.validation.subject import SourceSubject, undecided
+from genval.batteries.base import STREAM
 from genval.core import defaults
 from genval.core.arrays import Numbers, Words
 from genval.core.errors import GenvalError
 from genval.core.source import Source
+from genval.core.text import count, joined
+from genval.diagnosis.explanation import Explanation
+from genval.diagnosis.objects import diagnose_objects
 from genval.distributions.joint import Joint
+from genval.mapping.joint import normal, rotations, simplex
 from genval.mapping.joint.alphabets import Format, parse_alphabet
+from genval.mapping.joint.arrangements import Arrangements
 from genval.mapping.joint.base import CodedMapping, Coder, as_bytes
+from genval.mapping.joint.strings import Strings
+from genval.results.plots import Plot
 from genval.results.run import Run
-from genval.runner.battery import Settings
-from genval.runner.session import Reading
+from genval.results.verdict import ran
+from genval.runner.battery import Examination
 from genval.runner.subject import Stream
 from genval.samplers.resolve import is_file
 
@@ -60,10 +72,79 @@ class Objects(SourceSubject):
     def is_short(self, ran_out: bool) -> bool:
         return super().is_short(ran_out and self.coded.taken != self.count)
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        from genval.analyses.validation.objects.report import explain
+    def read(self, found: Examination) -> dict[str, Any]:
+        coder, coded, values = self.coder, _coded(found), found.readings[0].samples
+        # A test of steps has one row fewer to read, and one of tuples leaves a few values over.
+        shares = (
+            r.samples / max(values if r.name in coded else coder.count, 1)
+            for r in ran(found.results)
+        )
+        layout = ", ".join([self.source.read_as, *self.draws.remarks])
+        return super().read(found) | {
+            "samples": coder.validity.checked,
+            "fully_read_by": sum(share >= 0.99 for share in shares),
+            "dimension": getattr(coder, "longest", self.draws.size),
+            "read_as": f"{layout}; {coder.description}",
+            "levels": None,
+            "effective_bits": None,
+            "sha256": self.coded.digest.hexdigest(),
+            "object": coder.noun,
+        }
 
-        explain(run, self, reading, settings.battery)
+    def extent(self, found: Examination) -> str:
+        return f"{self._tested}, as {found.readings[0].samples:,} {self._codes}"
+
+    def details(self, found: Examination) -> dict[str, Any]:
+        complete = found.ending == "exhausted" and self.coded.taken == self.count
+        return super().details(found) | ({"ending": "complete"} if complete else {})
+
+    def warnings(self, found: Examination) -> list[str]:
+        return [*super().warnings(found), *self.draws.warnings]
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        own, (plots, evidence) = list(object_plots(self.coder)), super().plots(found, parts, test)
+        lead_in = f"This shows the rows as one sequence of {self._codes}."
+        plots = [replace(plot, caption=joined(lead_in, plot.caption)) for plot in plots]
+        for row in (r for r in found.results if r.test == test and r.name not in _coded(found)):
+            evidence = next((p.name for tests, p in own if {row.name, test} & {*tests}), None)
+        return [*(plot for _, plot in own), *plots], evidence
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        """In the objects' own terms, and not in those of the uniforms behind them."""
+        if found.verdict == "fail":
+            return diagnose_objects(found, self.coder, _coded(found), self._codes)
+        if found.verdict == "linear":
+            why = super().explain(found, parts)
+            codes = f"The values here are the {self._codes} that the rows map to."
+            return replace(why, paragraphs=[codes, *why.paragraphs])
+        if found.verdict == "inconclusive":
+            made = f"the {self._tested} make {found.readings[0].samples} {self._codes}"
+            asked = (self.count or 0) * self.is_short(found.ending == "exhausted")
+            return Explanation(
+                undecided(found, f"Too few rows to judge: {made}", self._tested, asked)
+            )
+        tests, alpha = len(ran(found.results)), found.settings.alpha
+        partly = tests - self.read(found)["fully_read_by"]
+        few = self.coder.validity.checked < defaults.LEAST_COUNT
+        tested = self.extent(found) if few else self._tested
+        tested += f", though {partly} read only part of them" * bool(partly)
+        summary = f"{count(tests, 'test')} found no fault in {tested}. {risk(alpha)}"
+        return Explanation(summary, unseen(self.coder, found.results, alpha))
+
+    @property
+    def _tested(self) -> str:
+        return count(self.coder.validity.checked, self.coder.noun)
+
+    @property
+    def _codes(self) -> str:
+        return "symbols" if isinstance(self.draws, Texts) else "uniforms"
+
+
+def _coded(found: Examination) -> set[str]:
+    """The names of the tests that read the rows as one sequence of codes."""
+    return {row.name for row in found.settings.battery.rows if row.definition.applies_to == STREAM}
 
 
 class _Coded(Source):
@@ -105,15 +186,9 @@ class _Coded(Source):
 
 def _coder(claim: Joint | None, given: Format | None, request: Request, head: Numbers) -> Coder:
     if claim is None:
-        from genval.mapping.joint.strings import Strings
-
         return Strings(head, given)
     if claim.family in ("permutation", "subset"):
-        from genval.mapping.joint.arrangements import Arrangements
-
         return Arrangements(head, claim)
-    from genval.mapping.joint import normal, rotations, simplex
-
     kinds: dict[str, Any] = {
         "multivariate_normal": normal.Normal,
         "dirichlet": simplex.Dirichlet,

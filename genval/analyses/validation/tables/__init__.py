@@ -1,7 +1,7 @@
 """Tables that are not one sequence of draws: a tally, or columns that differ."""
 
 from genval.analyses.validation.request import Request
-from genval.analyses.validation.values import SourceSubject
+from genval.analyses.validation.subject import SourceSubject
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.files.base import FileSource

@@ -9,34 +9,38 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.validation.describe import describe
 from genval.analyses.validation.objects.hint import refuse_arrangements
 from genval.analyses.validation.request import Request
-from genval.analyses.validation.values import SourceSubject, Values
+from genval.analyses.validation.subject import SourceSubject
+from genval.analyses.validation.values import Values
 from genval.batteries import chi_square
-from genval.batteries.base import Family
-from genval.batteries.methods.validity import valid_values
 from genval.core.arrays import Numbers
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
-from genval.core.source import Source
 from genval.core.spec import quoted
+from genval.core.text import count
+from genval.diagnosis.explanation import Explanation
 from genval.files import open_file
 from genval.files.base import Column, FileSource
 from genval.mapping.base import DrawMapping
 from genval.mapping.misreading import likely_range
 from genval.mapping.uniform import uniform_mapping
-from genval.results import wording
-from genval.results.run import Result, Run
-from genval.results.verdict import failures
-from genval.runner.battery import Settings, run_battery
-from genval.runner.session import FIRST_READ, Reading
+from genval.results.plots import Plot
+from genval.results.result import label_of
+from genval.results.run import Run
+from genval.results.verdict import failures, ran
+from genval.runner.battery import Examination, Settings
+from genval.runner.session import FIRST_READ
 from genval.runner.subject import Stream
 
 MAX_COLUMNS = 100
 LEAST_ROWS = 20
 # Columns that are alike are parted this rarely, as a share of alpha.
 DOUBT = 1e-3
+UNTESTED = (
+    "The columns differ, so each was tested by itself, and their independence of each other was "
+    "not. To test that too, pass --column rows, with a --dist for each."
+)
 DICE = (2, 3, 4, 6, 8, 10, 12, 20, 100)
 
 
@@ -81,86 +85,104 @@ class Columns(SourceSubject):
         names = [column.name for column in columns]
         named = all(names) and len(set(names)) == len(names)
         self.names = [quoted(c.name, 20) if named else str(c.number) for c in columns]
-        self.sources: list[Source] = []
-        self.mappings: list[DrawMapping] = []
+        self.opened: list[Values] = []
 
     def streams(self, head: int) -> Iterator[Stream]:
+        self.source.read(FIRST_READ)  # for the fact that shows its first values
         for place, name in enumerate(self.names):
-            alone = self._alone(place)
+            self.opened.append(alone := self._alone(place))
             with closing(alone.source):
-                self.sources.append(alone.source)
-                yield self._labelled(alone.stream_of(alone.source, head), name)
-
-    def proven(self) -> list[Result]:
-        """The runner counts the impossible values of the first stream only."""
-        rows = []
-        for name, mapping in zip(self.names[1:], self.mappings[1:], strict=False):
-            if (found := mapping.validity()) is not None:
-                test, note = f"column {name}: valid-values", valid_values(found).note
-                row = Result(test, Family.VALIDITY.value, "pass", samples=found.checked, note=note)
-                rows.append(replace(row, status="fail") if found.impossible else row)
-        return rows
+                yield _named(alone.stream_of(alone.source, head), f"column {name}")
 
     def is_short(self, ran_out: bool) -> bool:
         sizes = self._sizes()
-        return len(sizes) < len(self.columns) or min(sizes) < max(LEAST_COUNT, self._each() or 0)
+        return len(sizes) < len(self.columns) or min(sizes) < self._needed
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        owners = self._name_rows(run)
-        sizes, total = self._sizes(), sum(self._sizes())
-        ranges = [mapping.description for mapping in self.mappings]
-        ranges = ranges[:1] if len(set(ranges)) == 1 else ["each with a range of its own"]
-        read_as = f"{self.source.read_as.replace('row by row', 'one by one')}; {ranges[0]}"
-        self.source.read(FIRST_READ)  # for its first values
-        run.facts |= {"Read as": read_as, "Values": f"{total:,}, in {len(sizes)} columns"}
-        run.facts |= self.source.facts | {"SHA-256": f"{reading.sha256} (column {self.names[0]})"}
-        run.facts["Claimed law"] = ", ".join(dict.fromkeys(m.claim_name for m in self.mappings))
-        run.details["source"] |= {"samples": total, "read_as": read_as, "fully_read_by": 0}
-        run.details["source"]["skipped_lines"] = max(each.skipped_lines for each in self.sources)
-        run.warnings = list(dict.fromkeys(self._warnings()))
-        failed = list(dict.fromkeys(owners[row.test] for row in failures(run.results)))
-        run.details["columns"] = [
+    def parts(self, found: Examination) -> list[Run]:
+        each = zip(self.opened, found.readings, self._sizes(), strict=True)
+        return [
+            replace(alone.run(found.of_stream(read, size < self._needed)), title=read.stream.name)
+            for alone, read, size in each
+        ]
+
+    def read(self, found: Examination) -> dict[str, Any]:
+        mappings = [reading.mapping for reading in found.readings]
+        ranges = {mapping.description for mapping in mappings}
+        how = f"{self.opened[0].source.read_as}, and {len(self.columns) - 1} more, one by one"
+        return super().read(found) | {
+            "samples": sum(self._sizes()),
+            "fully_read_by": 0,
+            "read_as": f"{how}; "
+            f"{ranges.pop() if len(ranges) == 1 else 'each with a range of its own'}",
+            "law": ", ".join(dict.fromkeys(mapping.claim_name for mapping in mappings)),
+            "skipped_lines": max(each.source.skipped_lines for each in self.opened),
+        }
+
+    def extent(self, found: Examination) -> str:
+        return f"{sum(self._sizes()):,}, in {len(self.opened)} columns"
+
+    def facts(self, found: Examination) -> dict[str, str]:
+        return {"SHA-256": f"{found.readings[0].sha256} (column {self.names[0]})"}
+
+    def details(self, found: Examination) -> dict[str, Any]:
+        failed = {row.stream for row in failures(found.results)}
+        columns = [
             {
                 "name": column.name,
                 "number": column.number,
                 "samples": size,
-                "read_as": mapping.description,
-                "failed": place in failed,
+                "read_as": reading.mapping.description,
+                "failed": reading.stream.name in failed,
             }
-            for place, (column, size, mapping) in enumerate(
-                zip(self.columns, sizes, self.mappings, strict=False)
+            for column, size, reading in zip(
+                self.columns, self._sizes(), found.readings, strict=False
             )
         ]
-        run.findings, run.evidence = [], None
-        if failed:
-            self._blame(run, failed, settings)
-        elif run.verdict == "pass":
-            tests = wording.count(sum(row.status != "skip" for row in run.results), "test")
-            run.summary = f"{tests} found no fault in the {len(sizes)} columns, judged one by one."
-        elif reading.ending != "interrupted" and self.is_short(False):
-            run.summary = (
-                "The columns are judged one by one, and column "
-                f"{self.names[int(np.argmin(sizes))]} "
-                f"has only {min(sizes):,} of the "
-                f"{max(LEAST_COUNT, self._each() or 0):,} values needed."
-            )
-        run.findings.append(
-            "The columns differ, so each was tested by itself, and their independence of each "
-            "other was not. To test that too, pass --column rows, with a --dist for each."
-        )
+        return super().details(found) | {"columns": columns}
 
-    def _blame(self, run: Run, failed: list[int], settings: Settings) -> None:
-        """The worst column is run again by itself, for the cause and the plots."""
-        worst = self._alone(failed[0])
-        with closing(worst.source):
-            alone = describe(worst, run_battery(worst, settings), settings)
-        run.summary = f"Column {self.names[failed[0]]}: {alone.summary}"
-        run.plots, run.evidence = alone.plots, alone.evidence
-        rest = ", ".join(self.names[place] for place in failed[1:])
-        run.findings = [
-            f"Other columns that fail: {rest}." if rest else "No other column fails.",
-            *alone.findings,
+    def warnings(self, found: Examination) -> list[str]:
+        each = zip(self.names, found.readings, strict=False)
+        mapped = [f"Column {name}: {text}" for name, read in each for text in read.mapping.warnings]
+        return [
+            *dict.fromkeys(text for own in self.opened for text in own.source.warnings),
+            *mapped,
         ]
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        shown = parts[next(iter(_failing(found)), 0)]
+        return shown.plots, shown.evidence
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        if failing := _failing(found):
+            worst, rest = parts[failing[0]], ", ".join(self.names[place] for place in failing[1:])
+            others = f"Other columns that fail: {rest}." if rest else "No other column fails."
+            findings = [
+                replace(
+                    each,
+                    tests=[label_of(test, stream=part.title) for test in each.tests],
+                    headline=each.headline and part is worst,
+                )
+                for part in map(parts.__getitem__, failing)
+                for each in part.diagnoses
+            ]
+            summary = f"Column {self.names[failing[0]]}: {worst.summary}"
+            return Explanation(summary, [others, *worst.findings, UNTESTED], findings)
+        sizes, tests = self._sizes(), count(len(ran(found.results)), "test")
+        summary = f"{tests} found no fault in the {len(sizes)} columns, judged one by one."
+        if found.ending != "interrupted" and self.is_short(False):
+            summary = (
+                f"The columns are judged one by one, and column {self.names[np.argmin(sizes)]} "
+                f"has only {min(sizes):,} of the {self._needed:,} values needed."
+            )
+        elif found.verdict != "pass":
+            summary = super().explain(found, parts).summary
+        return Explanation(summary, [UNTESTED])
+
+    @property
+    def _needed(self) -> int:
+        return max(LEAST_COUNT, self._each() or 0)
 
     def _alone(self, place: int) -> Values:
         options = replace(self.request.options, column=self.columns[place].number)
@@ -171,35 +193,24 @@ class Columns(SourceSubject):
         """-n counts the values of all columns together."""
         return self.request.asked and max(1, self.request.asked // len(self.columns))
 
-    def _labelled(self, stream: Stream, name: str) -> Stream:
-        def mapping(first: Numbers) -> DrawMapping:
-            try:
-                self.mappings.append(stream.make_mapping(first))
-            except GenvalError as error:
-                raise GenvalError(f"column {name} differs from the others, and {error}") from None
-            return self.mappings[-1]
-
-        return replace(stream, make_mapping=mapping, label=f"column {name}: ")
-
-    def _name_rows(self, run: Run) -> dict[str, int]:
-        """Gives every row the label of its column, and says which column each is about."""
-        labels, owners = [f"column {name}: " for name in self.names], {}
-        for row in run.results:
-            if not row.test.startswith(tuple(labels)):
-                row.test = labels[0] + row.test
-            owners[row.test] = next(
-                at for at, label in enumerate(labels) if row.test.startswith(label)
-            )
-        run.results.sort(key=lambda row: owners[row.test])
-        return owners
-
     def _sizes(self) -> list[int]:
-        return [source.given for source in self.sources if isinstance(source, FileSource)]
+        return [each.source.given for each in self.opened if isinstance(each.source, FileSource)]
 
-    def _warnings(self) -> Iterator[str]:
-        for name, source, mapping in zip(self.names, self.sources, self.mappings, strict=False):
-            yield from source.warnings
-            yield from (f"Column {name}: {warning}" for warning in mapping.warnings)
+
+def _named(stream: Stream, name: str) -> Stream:
+    def mapping(first: Numbers) -> DrawMapping:
+        try:
+            return stream.make_mapping(first)
+        except GenvalError as error:
+            raise GenvalError(f"{name} differs from the others, and {error.message}") from None
+
+    return replace(stream, make_mapping=mapping, name=name)
+
+
+def _failing(found: Examination) -> list[int]:
+    """The places of the columns that fail, the worst first."""
+    names = [reading.stream.name for reading in found.readings]
+    return list(dict.fromkeys(names.index(row.stream) for row in failures(found.results)))
 
 
 def _homogeneity(samples: list[Numbers]) -> float:

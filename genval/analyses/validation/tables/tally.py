@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from genval.analyses.validation.request import Request
-from genval.analyses.validation.values import SourceSubject
-from genval.batteries.base import Family
+from genval.analyses.validation.subject import SourceSubject
 from genval.batteries.evidence import counts_plot
 from genval.batteries.tables.tally import TALLY, Frequencies
 from genval.core.arrays import Floats, Numbers
@@ -16,14 +17,16 @@ from genval.core.block import Block, Resolution
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
+from genval.diagnosis.explanation import Explanation
+from genval.diagnosis.rows import findings_of
 from genval.files.base import FIRST_VALUES, Counted, FileSource
 from genval.files.detection.tallies import is_even
 from genval.mapping.base import DrawMapping
 from genval.results.plots import Plot
+from genval.results.result import Family, Result
 from genval.results.run import Run
-from genval.results.verdict import failures
-from genval.runner.battery import Settings
-from genval.runner.session import Reading
+from genval.results.verdict import failures, ran
+from genval.runner.battery import Examination
 from genval.runner.subject import Stream
 
 if TYPE_CHECKING:
@@ -32,6 +35,10 @@ if TYPE_CHECKING:
 MAX_CELLS = 2**20
 MAX_BARS = 256
 NEGLIGIBLE = 1e-12
+EQUAL = (
+    "The listed values were taken as equally likely. If the tally omits a value that should occur, "
+    "pass --range LO:HI. For other probabilities, pass --dist."
+)
 _OR_MORE = re.compile(r"(?:>=|≥) ?(\d+)|(\d+) ?(?:\+|or more)")
 
 
@@ -153,7 +160,6 @@ class _Counts(DrawMapping):
 
     def __init__(self, head: Numbers, tally: "Tally") -> None:
         super().__init__(head, Resolution(max(2, len(tally.cells.counts))), tally.description)
-        self.cells = tally.cells
         self.claim_name = tally.claim.law.name if tally.claim.law else "uniform"
         labels, counts = tally.counted.labels, tally.counted.counts
         self._validity.add(
@@ -167,18 +173,6 @@ class _Counts(DrawMapping):
     def map(self, draws: Numbers, start: int) -> Block:
         return self.from_cells(draws, np.zeros(len(draws), np.uint64), start)
 
-    def plots(self, head: Block) -> list[Plot]:
-        cells = self.cells
-        total = int(cells.counts.sum())
-        shown = np.flatnonzero((total * cells.chances >= 1) & (cells.chances < 1))[:MAX_BARS]
-        if len(shown) < 2:
-            return []
-        named = cells.labels[0].startswith('"')
-        places = shown + 1 if named else [_value(cells.labels[at]) for at in shown]
-        axis = "row of the tally" if named else "value"
-        counts, chances = cells.counts[shown], cells.chances[shown]
-        return [counts_plot("tally", "Counts of each value", axis, places, counts, chances, total)]
-
 
 class Tally(SourceSubject):
     """Gets the frequency test alone."""
@@ -189,7 +183,7 @@ class Tally(SourceSubject):
         if request.asked is not None:
             raise GenvalError(f"{source.name} is a tally, which has no first values: leave out -n")
         super().__init__(source, request)
-        self.counted, self.claim = counted, claim
+        self.counted, self.claim, self.total = counted, claim, int(counted.counts.sum())
         self.cells, self.impossible = claim.cells(counted, values)
         labels = self.cells.labels
         self.description = f"a tally of {len(counted.labels):,} values"
@@ -198,46 +192,68 @@ class Tally(SourceSubject):
             self.description = f"a tally of {len(labels):,} equally likely values{ends}"
 
     def streams(self, head: int) -> Iterator[Stream]:
-        yield Stream(
-            self.source, lambda first: _Counts(first, self), None, (TALLY + " counts",), least=1
-        )
+        mapping = partial(_Counts, tally=self)
+        yield Stream(self.source, mapping, None, (), plots=self._plot, least=1)
 
     def records(self) -> dict[str, Any]:
         return {TALLY: self.cells}
 
-    def explain(self, run: Run, reading: Reading, settings: Settings) -> None:
-        total = int(self.counted.counts.sum())
+    def rows(self, found: Examination) -> list[Result]:
+        return [
+            replace(r, samples=self.total) if r.family == Family.VALIDITY else r
+            for r in found.results
+        ]
+
+    def read(self, found: Examination) -> dict[str, Any]:
+        own = {"samples": self.total, "fully_read_by": len(ran(found.results)), "tally": True}
+        return super().read(found) | own
+
+    def extent(self, found: Examination) -> str:
+        return f"{self.total:,}, counted in {len(self.counted.labels):,} rows"
+
+    def facts(self, found: Examination) -> dict[str, str]:
         pairs = zip(self.counted.labels[:4], self.counted.counts, strict=False)
         shown = ", ".join(f"{quoted(label, 12)[1:-1]}: {count:.0f}" for label, count in pairs)
-        run.facts[FIRST_VALUES] = shown + ", ..." * (len(self.counted.labels) > 4)
-        run.facts["Values"] = f"{total:,}, counted in {len(self.counted.labels):,} rows"
-        for row in run.results:
-            row.samples = total if row.family == Family.VALIDITY else row.samples
-        ran = sum(row.status != "skip" for row in run.results)
-        run.details["source"] |= {"samples": total, "fully_read_by": ran, "tally": True}
-        run.findings, run.evidence = [], None
-        if not self.claim.given:
-            run.findings.append(
-                "The listed values were taken as equally likely. If the tally omits a value that "
-                "should occur, pass --range LO:HI. For other probabilities, pass --dist."
+        return {FIRST_VALUES: shown + ", ..." * (len(self.counted.labels) > 4)}
+
+    def plots(
+        self, found: Examination, parts: list[Run], test: str
+    ) -> tuple[list[Plot], str | None]:
+        plots = found.readings[0].plots
+        return plots, plots[0].name if plots and test == "tally-frequency" else None
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        assumed = [EQUAL] * (not self.claim.given)
+        if failed := failures(found.results):
+            summary, findings = (
+                f"{failed[0].note} (Test: {failed[0].test}.)",
+                findings_of(failed, found.outcomes),
             )
-        if failed := failures(run.results):
-            run.summary = f"{failed[0].note} (Test: {failed[0].test}.)"
-            run.evidence = (
-                run.plots[0].name if run.plots and failed[0].family != Family.VALIDITY else None
+            return Explanation(summary, assumed, findings, failed[0].test)
+        summary = "A tally gets only the test tally-frequency, which did not run."
+        if found.verdict == "pass":
+            summary = (
+                f"The frequency test found no fault in this tally of {self.total:,} values. A "
+                "tally hides their order, so independence was not tested."
             )
-        elif run.verdict == "pass":
-            run.summary = (
-                f"The frequency test found no fault in this tally of {total:,} values. A tally "
-                "hides their order, so independence was not tested."
+        elif self.total < LEAST_COUNT:
+            summary = (
+                f"Too few values to judge: the tally counts {self.total}, and the test needs "
+                f"{LEAST_COUNT}."
             )
-        elif total < LEAST_COUNT:
-            run.summary = (
-                f"Too few values to judge: the tally counts {total}, and the "
-                f"test needs {LEAST_COUNT}."
-            )
-        else:
-            run.summary = "A tally gets only the test tally-frequency, which did not run."
+        return Explanation(summary, assumed)
+
+    def _plot(self, head: Block) -> list[Plot]:
+        cells = self.cells
+        total = int(cells.counts.sum())
+        shown = np.flatnonzero((total * cells.chances >= 1) & (cells.chances < 1))[:MAX_BARS]
+        if len(shown) < 2:
+            return []
+        named = cells.labels[0].startswith('"')
+        places = shown + 1 if named else [_value(cells.labels[at]) for at in shown]
+        axis = "row of the tally" if named else "value"
+        counts, chances = cells.counts[shown], cells.chances[shown]
+        return [counts_plot("tally", "Counts of each value", axis, places, counts, chances, total)]
 
 
 def _law(dist: Any) -> "Law | None":

@@ -10,6 +10,7 @@ import genval
 from benchmarks import object_cases as cases
 from genval import GenvalError
 from genval.testing import assert_random
+from tests.support import refused
 
 OWN = (
     "repeated-rows,row-counts,item,shuffle,subset-overlap,symbol,coordinates,covariances,"
@@ -189,7 +190,7 @@ def test_other_forms_of_a_row_are_understood(rng):
 def test_rows_like_shuffles_get_the_flag_and_no_verdict(shape, flag, rng):
     with pytest.raises(GenvalError) as refusal:
         run(shape(rng))
-    assert f'--dist "{flag}"' in str(refusal.value)
+    assert f'--dist "{flag}"' in refusal.value.message
 
 
 @pytest.mark.parametrize("header", ["", "a,b,c,d,e,f\n"])
@@ -197,7 +198,7 @@ def test_rows_like_shuffles_get_the_flag_and_no_verdict(shape, flag, rng):
 def test_a_table_of_hands_gets_the_flag_and_then_passes(header, labels, rng, tmp_path):
     hands = labels[cases.lottery(1, 52)(rng, 200) - 1].astype(str)
     (tmp_path / "hands.csv").write_text(header + "\n".join(map(",".join, hands)))
-    with pytest.raises(GenvalError, match=r'--dist "subset\(52, 6\)"'):
+    with refused(r'--dist "subset\(52, 6\)"'):
         run(tmp_path / "hands.csv")
     assert run(tmp_path / "hands.csv", "subset(52, 6)").verdict == "pass"
 
@@ -222,7 +223,7 @@ def test_independent_values_and_cycles_get_no_such_hint(rng):
     ],
 )
 def test_a_claim_that_cannot_apply_is_refused(source, options, words):
-    with pytest.raises(GenvalError, match=words):
+    with refused(words):
         run(source, **options)
 
 

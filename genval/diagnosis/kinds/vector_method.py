@@ -1,65 +1,85 @@
-"""Well-known faults of vectors and matrices. Each is named only if undoing it leaves no fault."""
+"""The vectors or matrices fit a well-known wrong method: undoing it leaves no fault."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import linalg, special
 
-from genval.analyses.validation.objects.causes import FITS, Cause
 from genval.batteries.objects.vectors import (
     scores,
     strongest_correlation,
     worst_column,
     worst_table,
 )
-from genval.batteries.pvalues import binomial_two_sided
 from genval.core.arrays import Floats
+from genval.diagnosis.fault import Fault
+from genval.diagnosis.support import FITS
 from genval.mapping.joint.normal import Normal
 from genval.mapping.joint.rotations import Directions, Rotations
 from genval.mapping.joint.simplex import Dirichlet
 from genval.mapping.joint.vectors import Vectors
 
 LEAST_ROWS = 500  # with fewer, a wrong cause may fit as well
+_NORMAL = "The rows fit a normal whose covariance is "
+_SENTENCES = {
+    "transposed-factor": f"{_NORMAL}L'L, where the claim is LL': the Cholesky factor L is "
+    "transposed.",
+    "diagonal": f"{_NORMAL}the claim's diagonal alone: the coordinates were drawn independently.",
+    "squared": f"{_NORMAL}the claim's square: the covariance was used in place of its Cholesky "
+    "factor.",
+    "normalised-uniforms": "The rows fit uniforms that were divided by their sum. Divide gamma "
+    "draws by "
+    "theirs: exponentials, where every alpha is 1.",
+    "normalised-cube": "The rows fit points of a cube that were scaled to length 1, which crowds "
+    "its "
+    "corners. Scale a vector of independent normals.",
+    "uniform-polar-angle": "The rows fit a polar angle that is uniform, which crowds the poles. "
+    "Its "
+    "cosine should be uniform.",
+    "qr-signs": "With random signs on their columns the matrices pass, as when Q is taken from QR "
+    "with "
+    "no sign correction. Multiply each column by the sign of R's diagonal entry.",
+    "uniform-euler-angles": "The matrices fit three Euler angles that are each uniform. The middle "
+    "one needs a "
+    "uniform cosine, or a uniform sine if it is a pitch.",
+}
 
 
-def vector_causes(vectors: Vectors) -> Iterator[Cause]:
-    """The causes that fit, then the plainest tests first."""
-    if isinstance(vectors, Dirichlet):
-        yield from _underflow(vectors)
-    rows = vectors.kept().rows if vectors.count else np.empty((0, 1))
-    plainest = ("coordinates", "covariances", "determinants", "conditionals single")
-    if len(rows) >= LEAST_ROWS:
-        with np.errstate(all="ignore"):
-            sentence = next(_sentences(vectors, rows), "")
-        yield from (Cause(test, sentence) for test in plainest)
-    yield from map(Cause, plainest)
+@dataclass(frozen=True)
+class VectorMethod(Fault):
+    KIND = "vector-method"
+    TESTS = ("coordinates", "covariances", "determinants", "conditionals single")
+
+    method: str
+
+    @classmethod
+    def find(cls, vectors: Vectors) -> Iterator[tuple[str, Self]]:
+        if vectors.count and len(rows := vectors.kept().rows) >= LEAST_ROWS:
+            with np.errstate(all="ignore"):
+                method = next(_methods(vectors, rows), "")
+            yield from ((test, cls(method)) for test in cls.TESTS if method)
+
+    def sentence(self) -> str:
+        return _SENTENCES[self.method]
 
 
-def _sentences(vectors: Vectors, rows: Floats) -> Iterator[str]:
+def _methods(vectors: Vectors, rows: Floats) -> Iterator[str]:
     if isinstance(vectors, Normal):
         yield from _wrong_factor(vectors, rows)
     elif isinstance(vectors, Dirichlet):
         if _fits(_over_largest(vectors, rows)):
-            yield (
-                "The rows fit uniforms that were divided by their sum. Divide gamma draws by "
-                "theirs: exponentials, where every alpha is 1."
-            )
+            yield "normalised-uniforms"
     elif isinstance(vectors, Rotations):
         yield from _wrong_rotations(vectors, vectors.unrounded(rows))
     elif isinstance(vectors, Directions):
         if _fits((_over_largest(vectors, rows) + 1) / 2):
-            yield (
-                "The rows fit points of a cube that were scaled to length 1, which crowds its "
-                "corners. Scale a vector of independent normals."
-            )
+            yield "normalised-cube"
         if vectors.dimension == 3:
             for x, y, z in (np.roll(_dithered(vectors, rows).T, turn, axis=0) for turn in range(3)):
                 if _fits(np.column_stack([_polar(x, y, z), _azimuth(x, y)])):
-                    yield (
-                        "The rows fit a polar angle that is uniform, which crowds the poles. Its "
-                        "cosine should be uniform."
-                    )
+                    yield "uniform-polar-angle"
 
 
 def _wrong_factor(vectors: Normal, rows: Floats) -> Iterator[str]:
@@ -68,13 +88,11 @@ def _wrong_factor(vectors: Normal, rows: Floats) -> Iterator[str]:
         return
     lower = np.linalg.cholesky(cov)
     suspects = {
-        "L'L, where the claim is LL': the Cholesky factor L is transposed": lower.T @ lower,
-        "the claim's diagonal alone: the coordinates were drawn independently": np.diag(
-            np.diag(cov)
-        ),
-        "the claim's square: the covariance was used in place of its Cholesky factor": cov @ cov,
+        "transposed-factor": lower.T @ lower,
+        "diagonal": np.diag(np.diag(cov)),
+        "squared": cov @ cov,
     }
-    for words, suspect in suspects.items():
+    for method, suspect in suspects.items():
         try:
             white = linalg.solve_triangular(
                 np.linalg.cholesky(suspect), (rows - vectors.mean).T, lower=True
@@ -82,7 +100,7 @@ def _wrong_factor(vectors: Normal, rows: Floats) -> Iterator[str]:
         except (np.linalg.LinAlgError, ValueError):
             continue
         if not np.allclose(suspect, cov) and _fits(special.ndtr(white.T)):
-            yield f"The rows fit a normal whose covariance is {words}."
+            yield method
 
 
 def _wrong_rotations(vectors: Rotations, matrices: Floats) -> Iterator[str]:
@@ -90,10 +108,7 @@ def _wrong_rotations(vectors: Rotations, matrices: Floats) -> Iterator[str]:
     signs = vectors.noise.choice([-1.0, 1.0], (len(matrices), 1, d))
     one_sided = abs(np.sign(matrices[:, 0, 0]).mean()) > 0.9
     if one_sided and _fits(vectors.uniforms(matrices * signs)):
-        yield (
-            "With random signs on their columns the matrices pass, as when Q is taken from QR with "
-            "no sign correction. Multiply each column by the sign of R's diagonal entry."
-        )
+        yield "qr-signs"
     for i, j in np.ndindex(3, 3) if d == 3 else ():
         # In any convention, the middle angle is that between one axis and the image of another.
         row, column = (
@@ -102,25 +117,7 @@ def _wrong_rotations(vectors: Rotations, matrices: Floats) -> Iterator[str]:
         )
         angles = [_polar(row[0], row[1], matrices[:, i, j]), _azimuth(*row), _azimuth(*column)]
         if _fits(np.column_stack(angles)):
-            yield (
-                "The matrices fit three Euler angles that are each uniform. The middle one needs a "
-                "uniform cosine, or a uniform sine if it is a pitch."
-            )
-
-
-def _underflow(vectors: Dirichlet) -> Iterator[Cause]:
-    """A gamma draw is below t with probability t^alpha / Gamma(alpha + 1), for small t."""
-    found, alpha = vectors.validity, vectors.alpha
-    if not found.impossible or vectors.all_nan != found.impossible:
-        return
-    for name, bits in (("float64", 1075), ("float32", 150)):
-        chance = math.exp(-bits * math.log(2) * alpha.sum() - special.gammaln(alpha + 1).sum())
-        if binomial_two_sided(found.impossible, found.checked, chance) > FITS:
-            yield Cause(
-                "valid-values",
-                f"That is how often all {len(alpha)} gamma draws underflow to 0 in {name}, which "
-                "gives 0/0. Work with their logs, or break a stick with betas.",
-            )
+            yield "uniform-euler-angles"
 
 
 def _fits(uniforms: Floats) -> bool:

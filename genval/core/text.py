@@ -1,0 +1,49 @@
+"""Numbers and lists as sentences give them."""
+
+from collections.abc import Sequence
+
+_PLURALS = {"leaf": "leaves", "loss": "losses", "matrix": "matrices"}
+
+
+def plural(noun: str) -> str:
+    """`tests`, `matrices`."""
+    return _PLURALS.get(noun, f"{noun}s")
+
+
+def count(number: int, noun: str) -> str:
+    """`1 test`, `2 tests`."""
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """`a, b and c`, or `a, b, c and 5 more`."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
+
+
+def sentence(clause: str) -> str:
+    """The clause with a capital and a full stop."""
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def joined(*sentences: str) -> str:
+    """Those that are not empty, as one paragraph."""
+    return " ".join(filter(None, sentences))
+
+
+def amount(expected: float) -> str:
+    """An expected count: 0.0031, 26.7, 12,345."""
+    return f"{expected:,.0f}" if expected >= 100 else f"{expected:.3g}"
+
+
+def one_in(probability: float) -> str:
+    """A small probability as "1 in 4,096"."""
+    odds = 1 / max(probability, 1e-300)
+    return f"1 in {odds:,.0f}" if odds < 1e9 else f"1 in 10^{len(f'{odds:.0f}') - 1}"
+
+
+def value_text(value: float) -> str:
+    """A draw, with the digits that a reader needs."""
+    whole = float(value).is_integer() and abs(value) < 1e17
+    return f"{int(value):,}" if whole else f"{value:,.{6 if abs(value) < 1e4 else 15}g}"

@@ -1,0 +1,44 @@
+"""The values are sorted: all of them, or each group by itself."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from genval.core.arrays import Numbers
+from genval.diagnosis.fault import Fault, Standing
+from genval.diagnosis.kinds.no_replacement import never_repeats
+
+
+@dataclass(frozen=True)
+class Sorted(Fault):
+    KIND, STANDING = "sorted", Standing.PATTERN
+
+    group: int | None = None
+    distinct: bool | None = None
+
+    @classmethod
+    def find(cls, values: Numbers, cyclic: bool) -> Self | None:
+        """In a cycle, groups are no news."""
+        if not (np.any(values[1:] > values[:-1]) and np.any(values[1:] < values[:-1])):
+            # Random order would have to put all but the commonest value in just these places.
+            others = len(values) - np.unique(values, return_counts=True)[1].max()
+            return cls() if others >= 10 else None
+        if cyclic or (length := group_length(values)) < 2:
+            return None
+        return cls(length, never_repeats(values, length))
+
+    def sentence(self) -> str:
+        if self.group is None:
+            return "The values are sorted."
+        unique = " and holds no value twice" * bool(self.distinct)
+        return f"Each group of {self.group:,} values is sorted{unique}."
+
+
+def group_length(values: Numbers) -> int:
+    """The length of the groups within which the values never fall, or never rise; else 1."""
+    for turned in (values[1:] < values[:-1], values[1:] > values[:-1]):
+        turns = np.flatnonzero(turned) + 1
+        if len(turns) >= 30 and (length := int(np.gcd.reduce(turns))) > 1:
+            return length
+    return 1

@@ -1,0 +1,89 @@
+"""One run from several."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from genval.core.errors import GenvalError
+from genval.core.text import count, listed
+from genval.results.kinds import CombinedRun
+from genval.results.run import Run, Table
+from genval.results.verdict import WORST_FIRST, worst
+from genval.results.wording import failed_share, outcome
+
+_Run = TypeVar("_Run", bound=Run)
+_MOST_NAMED = 4
+_MOST_TOLD = 12
+_PHRASES = {
+    "pass": ("passes", "pass"),
+    "linear": ("obeys a linear rule but passes the rest", "obey a linear rule but pass the rest"),
+    "fail": ("fails", "fail"),
+    "inconclusive": ("is inconclusive", "are inconclusive"),
+    "error": ("could not be tested", "could not be tested"),
+    "-": ("gives no verdict", "give no verdict"),
+}
+
+
+def combine(runs: Iterable[Run], title: str = "") -> CombinedRun:
+    """One run that holds these, with the worst of their verdicts.
+
+    The order is `fail`, `inconclusive`, `linear`, `pass`. Each run keeps its own alpha.
+
+    Raises:
+        GenvalError: If there are no runs, or something else is among them.
+    """
+    parts = [runs] if isinstance(runs, Run) else list(runs)
+    if not parts or not all(isinstance(run, Run) for run in parts):
+        raise GenvalError("combine takes a list of runs: give those that genval's calls return")
+    told = [run for run in worst_first(parts) if run.verdict not in ("pass", None)]
+    alpha = min(1.0, sum(run.details.get("alpha", 0.0) for run in parts))
+    risk = (
+        "Each run is judged by itself, so truly random data fails one or more of them with a "
+        f"probability of at most {alpha:g}, the sum of their alphas."
+    )
+    rows = [[r.title, r.HEADING, outcome(r), failed_share(r.results, "-")] for r in parts]
+    return run_of_runs(
+        CombinedRun,
+        parts,
+        title or count(len(parts), "run"),
+        who_passes([(run.title, outcome(run)) for run in parts], "run"),
+        warnings=[f"{run.title}: {text}" for run in parts for text in run.warnings],
+        findings=[f"{run.title}: {run.summary}" for run in told[:_MOST_TOLD]],
+        caveats=[risk] * bool(alpha),
+        tables=[Table("Runs", ["run", "kind", "verdict", "tests"], rows)],
+        details={"alpha": alpha},
+    )
+
+
+def run_of_runs(
+    run_type: type[_Run], runs: list[Run], title: str, summary: str, **fields: Any
+) -> _Run:
+    """Every run that holds others is made here. Unless `fields` give them, it has the worst of
+    their verdicts, and their diagnoses with the worst run's first.
+    """
+    verdicts = [run.verdict for run in runs if run.verdict]
+    diagnoses = [
+        replace(finding, text=f"{run.title}: {finding.text}", headline=False)
+        for run in worst_first(runs)
+        for finding in run.diagnoses
+    ]
+    usual: dict[str, Any] = {
+        "verdict": worst(verdicts) if verdicts else None,
+        "diagnoses": diagnoses,
+    }
+    return run_type.of(title, summary, runs=runs, **usual | fields)
+
+
+def worst_first(runs: Iterable[Run]) -> list[Run]:
+    """In the order of their verdicts, and otherwise as they were."""
+    return sorted(runs, key=lambda run: WORST_FIRST.index(outcome(run) if run.verdict else "skip"))
+
+
+def who_passes(outcomes: list[tuple[str, str]], noun: str) -> str:
+    """A sentence on names and their verdicts."""
+    clauses = []
+    for verdict, (singular, plural) in _PHRASES.items():
+        if names := [name for name, own in outcomes if own == verdict]:
+            who = len(names) if len(names) > _MOST_NAMED else listed(names)
+            clauses.append(f"{who} {plural if names[1:] else singular}")
+    return f"Of {count(len(outcomes), noun)}, {'; '.join(clauses)}."
