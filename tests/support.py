@@ -43,7 +43,7 @@ def block_of(integers, levels=2**64):
     return _Cells(cells, Resolution(levels), "cells").map(cells, 0)
 
 
-def sound_block(n, levels=2**64, seed=0):
+def random_block(n, levels=2**64, seed=0):
     return block_of(np.random.default_rng(seed).integers(levels, size=n, dtype=np.uint64), levels)
 
 

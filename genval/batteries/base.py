@@ -42,7 +42,8 @@ class Setup:
         size: The values that this test is sure to get. It is the whole stream if that is short;
             otherwise a streaming test may get any number more. It never depends on whether the
             length was known beforehand, so a file and a pipe give the same p-values.
-        claim: For draws from a law other than the uniform, the mapping that holds the law.
+        claim: For draws from a distribution other than the uniform, the mapping that holds the
+            distribution.
     """
 
     resolution: Resolution

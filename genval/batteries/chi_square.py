@@ -1,9 +1,10 @@
 """Pearson's chi-square, with p-values that hold in both far tails, however small the cells.
 
-The chi-square law alone understates the upper tail, because a small count can overshoot further
-than a normal one, and the lower tail, because counts are whole numbers. Two cells get the exact
-law. Otherwise the upper tail is that of a sum over independent Poisson cells, and both tails are
-moved by the grain of the statistic. `benchmarks/chi_square_tails.py` holds them to exact laws.
+The chi-square distribution alone understates the upper tail, because a small count can overshoot
+further than a normal one, and the lower tail, because counts are whole numbers. Two cells get the
+exact distribution. Otherwise the upper tail is that of a sum over independent Poisson cells, and
+both tails are moved by the grain of the statistic. `benchmarks/chi_square_tails.py` holds them to
+exact distributions.
 """
 
 import math
@@ -29,7 +30,7 @@ class ChiSquare:
     """Pearson's statistic, its degrees of freedom, P(X2 <= statistic) and P(X2 >= statistic)."""
 
     statistic: float
-    freedom: int
+    df: int
     lower: float
     upper: float
 
@@ -55,12 +56,10 @@ class ChiSquare:
         if self.lower < self.upper:
             fault = "are too close to the expected ones for chance"
         figure = f"{self.statistic:,.{1 if self.statistic < 1000 else 0}f}"
-        rest = f"chi-square is {figure}, against {self.freedom:,} on average."
+        rest = f"chi-square is {figure}, against {self.df:,} on average."
         usual = f"{subject} fit the expected ones within chance: {rest}"
         note = Note(usual, f"{subject} {fault}: {rest}")
-        outcome = two_tailed(
-            self.statistic, self.tails, note, variant, samples, evidence, self.freedom
-        )
+        outcome = two_tailed(self.statistic, self.tails, note, variant, samples, evidence, self.df)
         return outcome.showing("too-even") if self.upper > 0.5 else outcome
 
 
@@ -77,13 +76,14 @@ def equal_cells(counts: ArrayLike) -> ChiSquare:
     return _tails(statistic, np.array([mean]), np.array([float(cells)]), np.array([cells - 1.0]))
 
 
-def unequal_cells(counts: ArrayLike, chances: ArrayLike, least: float = 1.0) -> ChiSquare:
-    """The fit of counts to cells with these chances, pooled until each expects `least` (>= 1).
+def unequal_cells(counts: ArrayLike, probs: ArrayLike, least: float = 1.0) -> ChiSquare:
+    """The fit of counts to cells with these probabilities, pooled until each expects `least` (>=
+    1).
 
-    A count in a cell of chance 0 gives p = 0. Raises Skip if pooling leaves a single cell.
+    A count in a cell of probability 0 gives p = 0. Raises Skip if pooling leaves a single cell.
     """
     seen = np.asarray(counts, dtype=np.float64).ravel()
-    shares = np.asarray(chances, dtype=np.float64).ravel()
+    shares = np.asarray(probs, dtype=np.float64).ravel()
     if seen[shares <= 0].any():
         return ChiSquare(math.inf, max(1, int(np.count_nonzero(shares)) - 1), 1.0, 0.0)
     seen, shares = pool(seen, shares / shares.sum(), max(least, 1.0))
@@ -115,20 +115,21 @@ def contingency(table: ArrayLike) -> ChiSquare:
     freedoms = np.outer(1 - rows / total, 1 - columns / total)
     # Given the margins, the mean is the degrees of freedom times n / (n - 1).
     fit = _tails(statistic * (1 - 1 / total), *_grouped(expected.ravel(), freedoms.ravel()))
-    return ChiSquare(statistic, fit.freedom, 1.0, fit.upper)
+    return ChiSquare(statistic, fit.df, 1.0, fit.upper)
 
 
-def dependent_cells(statistic: float, mean: float, cells: int, freedom: int) -> ChiSquare:
-    """The tails of a statistic that its caller has scaled to be chi-square on `freedom` degrees.
+def dependent_cells(statistic: float, mean: float, cells: int, df: int) -> ChiSquare:
+    """The tails of a statistic that its caller has scaled to be chi-square on `df` degrees.
 
     It sums over so many `cells`, each of which expects at least `mean`.
     """
-    return _tails(statistic, *(np.array([float(each)]) for each in (mean, cells, freedom)))
+    return _tails(statistic, *(np.array([float(each)]) for each in (mean, cells, df)))
 
 
-def pool(counts: ArrayLike, chances: ArrayLike, least: float = 5.0) -> tuple[Floats, Floats]:
-    """Counts and chances with neighbouring cells merged until each expects at least `least`."""
-    seen, shares = np.asarray(counts, dtype=np.float64), np.asarray(chances, dtype=np.float64)
+def pool(counts: ArrayLike, probs: ArrayLike, least: float = 5.0) -> tuple[Floats, Floats]:
+    """Counts and probabilities with neighbouring cells merged until each expects at least `least`.
+    """
+    seen, shares = np.asarray(counts, dtype=np.float64), np.asarray(probs, dtype=np.float64)
     expected = seen.sum() * shares
     if expected.min() >= least:
         return seen, shares
@@ -147,25 +148,25 @@ def pooled_starts(expected: Floats, least: float) -> list[int]:
     return starts[:-1]
 
 
-def _two_cells(hits: int, trials: int, chance: float) -> ChiSquare:
-    mean = trials * chance
+def _two_cells(hits: int, trials: int, probability: float) -> ChiSquare:
+    mean = trials * probability
     distance = abs(hits - mean)
     slack = 1e-9 + 1e-15 * mean  # the mirror image of `hits` may be a whole number too
 
     def outside(reach: float) -> tuple[float, float]:
         below, above = math.floor(mean - reach), math.ceil(mean + reach)
         return (
-            binomial_lower(below, trials, chance) if below >= 0 else 0.0,
-            binomial_upper(above, trials, chance) if above <= trials else 0.0,
+            binomial_lower(below, trials, probability) if below >= 0 else 0.0,
+            binomial_upper(above, trials, probability) if above <= trials else 0.0,
         )
 
     lower = 1 - sum(outside(distance + slack))
     upper = min(1.0, sum(outside(distance - slack)))
-    return ChiSquare(distance**2 / (mean * (1 - chance)), 1, lower, upper)
+    return ChiSquare(distance**2 / (mean * (1 - probability)), 1, lower, upper)
 
 
 def _two_by_two(seen: Floats) -> float:
-    """The hypergeometric chance of a first cell at least as far from its mean."""
+    """The hypergeometric probability of a first cell at least as far from its mean."""
     total, row, column = seen.sum(), seen[0].sum(), seen[:, 0].sum()
     mean = row * column / total
     reach = 40 * math.sqrt(mean * (1 - row / total) * (1 - column / total)) + 300
@@ -188,32 +189,32 @@ def _grouped(expected: Floats, freedoms: Floats) -> tuple[Floats, Floats, Floats
 
 def _tails(statistic: float, means: Floats, cells: Floats, freedoms: Floats) -> ChiSquare:
     """Both tails, for groups of `cells` cells that each expect `means` and share `freedoms`."""
-    freedom = round(freedoms.sum())
-    sparsity = float(freedoms @ (1 / means)) / freedom
+    df = round(freedoms.sum())
+    sparsity = float(freedoms @ (1 / means)) / df
     slope = cells.sum() / (cells @ means)  # of a cell's term on its count
     excess = float(freedoms @ (means * (1 / means - slope) ** 2))
-    scale = 1 + excess / (2 * freedom)  # the variance, over that of the chi-square law
+    scale = 1 + excess / (2 * df)  # the variance, over that of the chi-square distribution
 
     # About half of what the statistic changes by when one value moves to another cell. It is more
     # where cells differ in size, since the steps of the small ones are smoothed by fewer others.
-    spread = statistic / freedom / sparsity
+    spread = statistic / df / sparsity
     uneven = max(0.0, 1 - slope / sparsity)
     grain = sparsity * (1 + (0.6 + 1.4 * uneven) * math.sqrt(spread))
     # Near a perfect fit, each table stands for a ball of unit volume around it.
-    ball = math.exp(2 * math.lgamma(freedom / 2 + 1) / freedom) / math.pi * sparsity
+    ball = math.exp(2 * math.lgamma(df / 2 + 1) / df) / math.pi * sparsity
     near = statistic + grain + ball * math.exp(-12 * spread)
     far = max(0.0, statistic - grain)
 
-    lower = max(special.chdtr(freedom / s, near / s) for s in (1, scale))
-    upper = max(special.chdtrc(freedom / s, far / s) for s in (1, scale))
+    lower = max(special.chdtr(df / s, near / s) for s in (1, scale))
+    upper = max(special.chdtrc(df / s, far / s) for s in (1, scale))
     # The order of the relative error that the skewness of the counts leaves in `upper`.
-    error = sparsity * (far - freedom) ** 3 / freedom**2
+    error = sparsity * (far - df) ** 3 / df**2
     if upper < 0.1 and error > 0.02:
         depth = -math.log(max(upper, math.exp(-_DEEPEST)))
         # A few small cells among large ones make a stepped tail, up to twice the smooth one.
         margin = 1 + uneven * (1 - 10 * upper)
         upper = max(upper, margin * _poisson_upper(far, means, cells, freedoms, slope, depth))
-    return ChiSquare(statistic, freedom, float(lower), min(1.0, float(upper)))
+    return ChiSquare(statistic, df, float(lower), min(1.0, float(upper)))
 
 
 def _poisson_upper(
@@ -222,8 +223,8 @@ def _poisson_upper(
     """The upper tail for independent Poisson cells, given that it is above exp(-depth).
 
     The terms have no moment generating function. So the counts are capped, as in the Fuk-Nagaev
-    inequality: the tail is at most the chance that some count passes its cap, plus the tail of the
-    capped sum. The caps are set so that the first part is about a tenth of the second.
+    inequality: the tail is at most the probability that some count passes its cap, plus the tail of
+    the capped sum. The caps are set so that the first part is about a tenth of the second.
     """
     mean = means[:, None]
     deepest = depth + math.log(cells.sum()) + 5
@@ -237,12 +238,12 @@ def _poisson_upper(
     # The total is fixed, so a multiple of it may be taken off: this one leaves no covariance.
     terms = (counts - mean) ** 2 / mean - slope * (counts - mean)
     rarity = logs.max(axis=1, keepdims=True) - logs
-    chances = cells[:, None] * np.exp(logs)
+    probs = cells[:, None] * np.exp(logs)
 
     best, low, high = 1.0, 2.0, deepest
     while high - low > 0.5:
         cap = math.sqrt(low * high)
-        beyond = float(chances[rarity > cap].sum())
+        beyond = float(probs[rarity > cap].sum())
         within = sum_upper_tail(terms, np.where(rarity > cap, -np.inf, logs), freedoms, statistic)
         best = min(best, beyond + within)
         low, high = (cap, high) if beyond > 0.1 * within else (low, cap)
@@ -257,4 +258,4 @@ def cross_table(rows: Numbers, columns: Counts) -> Counts:
 
 def figure(fit: ChiSquare) -> str:
     """A statistic and what it should be, to end a note with."""
-    return f"chi-square is {fit.statistic:,.1f}, against {fit.freedom:,} on average"
+    return f"chi-square is {fit.statistic:,.1f}, against {fit.df:,} on average"

@@ -23,23 +23,23 @@ class CellFit:
     A cell is taken to expect at least `least` values, so that an impossible one weighs finitely.
     """
 
-    def __init__(self, counts: Numbers, chances: Floats, least: float = 1e-6) -> None:
+    def __init__(self, counts: Numbers, probs: Floats, least: float = 1e-6) -> None:
         self.counts, self.total = counts, float(counts.sum())
-        self.chances = np.maximum(np.nan_to_num(chances), 0)
+        self.probs = np.maximum(np.nan_to_num(probs), 0)
         self._least = least * (counts > 0)
-        self.expected = np.maximum(self.total * self.chances, self._least)
+        self.expected = np.maximum(self.total * self.probs, self._least)
         self.deviance = float(cell_deviances(counts, self.expected).sum())
-        if not self.chances.sum() > 0.999:  # parameters out of range
+        if not self.probs.sum() > 0.999:  # parameters out of range
             self.deviance = math.inf
 
     @property
-    def freedom(self) -> int:
+    def df(self) -> int:
         return max(1, int(np.count_nonzero(self.expected >= 0.2)) - 1)
 
     @cached_property
     def scores(self) -> Floats:
         """Orthonormal polynomials in each cell's normal score: centre, spread, skew, kurtosis."""
-        return polynomial_scores(self.chances)
+        return polynomial_scores(self.probs)
 
     @cached_property
     def trends(self) -> Floats:
@@ -52,9 +52,7 @@ class CellFit:
         tilts = np.geomspace(0.5 / math.sqrt(self.total), 8, 200)
         gains = np.zeros(DEGREES)
         for degree, (score, trend) in enumerate(zip(self.scores, self.trends, strict=True)):
-            tilted = self.chances * np.exp(
-                np.clip(np.outer(tilts, score * np.sign(trend)), -99, 99)
-            )
+            tilted = self.probs * np.exp(np.clip(np.outer(tilts, score * np.sign(trend)), -99, 99))
             expected = np.maximum(self.total * tilted / tilted.sum(axis=1)[:, None], self._least)
             deviances = cell_deviances(self.counts, expected).sum(axis=1)
             gains[degree] = max(0.0, self.deviance - deviances.min())
@@ -76,10 +74,10 @@ class CellFit:
         """Roughly, for the deviance, the trends and the worst cell. Dependence inflates all."""
         worst = cell_deviances(self.counts, self.expected).max()
         looks = (
-            special.chdtrc(self.freedom, self.deviance / inflation),
+            special.chdtrc(self.df, self.deviance / inflation),
             special.chdtrc(1, np.square(self.trends).max(initial=0) / inflation) * DEGREES,
             # The margin is for sparse cells, and for edges that were set by the data.
-            special.chdtrc(1, max(0.0, worst - 3) / inflation) * (self.freedom + 1),
+            special.chdtrc(1, max(0.0, worst - 3) / inflation) * (self.df + 1),
         )
         return min(1.0, len(looks) * float(min(looks)))
 
@@ -97,13 +95,13 @@ def cell_deviances(counts: Numbers, expected: Floats) -> Floats:
     return 2 * special.kl_div(counts, expected)
 
 
-def polynomial_scores(chances: Floats) -> Floats:
+def polynomial_scores(probs: Floats) -> Floats:
     """A row for each degree from 1, as far as the number of likely cells allows."""
-    middles = np.clip(np.cumsum(chances) - chances / 2, 0, 1)
+    middles = np.clip(np.cumsum(probs) - probs / 2, 0, 1)
     normal = np.clip(special.ndtri(middles), -REACH, REACH)
-    degrees = min(DEGREES, len(np.unique(normal[chances > 1e-9])) - 1)
+    degrees = min(DEGREES, len(np.unique(normal[probs > 1e-9])) - 1)
     if degrees < 1:
-        return np.empty((0, len(chances)))
+        return np.empty((0, len(probs)))
     powers = np.vander(normal, degrees + 1, increasing=True)
-    triangle = np.linalg.qr(powers * np.sqrt(chances)[:, None], mode="r")
+    triangle = np.linalg.qr(powers * np.sqrt(probs)[:, None], mode="r")
     return (powers @ np.linalg.pinv(triangle) * np.sign(np.diag(triangle))).T[1:]

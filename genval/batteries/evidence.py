@@ -23,7 +23,7 @@ def counts_plot(
     x_label: str,
     x: ArrayLike,
     counts: ArrayLike,
-    chances: ArrayLike,
+    probs: ArrayLike,
     total: int = 0,
     examined: int = 0,
 ) -> Plot:
@@ -31,7 +31,7 @@ def counts_plot(
 
     If these cells were picked from more, give the `total` count and the number `examined`.
     """
-    seen, shares = np.asarray(counts, dtype=np.float64), np.asarray(chances, dtype=np.float64)
+    seen, shares = np.asarray(counts, dtype=np.float64), np.asarray(probs, dtype=np.float64)
     total = total or int(seen.sum())
     deviation = np.sqrt(total * shares * (1 - shares))
     lower, upper, excess = (
@@ -54,10 +54,10 @@ def counts_plot(
 
 
 def classes_plot(
-    name: str, title: str, x_label: str, first: int, counts: ArrayLike, chances: ArrayLike
+    name: str, title: str, x_label: str, first: int, counts: ArrayLike, probs: ArrayLike
 ) -> Plot:
     """`counts_plot` for classes that are numbered from `first`."""
-    return counts_plot(name, title, x_label, first + np.arange(np.size(counts)), counts, chances)
+    return counts_plot(name, title, x_label, first + np.arange(np.size(counts)), counts, probs)
 
 
 def uniform_plots(head: Block) -> list[Plot]:
@@ -166,4 +166,4 @@ def _lag_plot(head: Block) -> Plot:
 
 
 def _coarse(head: Block) -> bool:
-    return head.resolution.repeat_chance >= 1e-3
+    return head.resolution.repeat_prob >= 1e-3

@@ -19,11 +19,11 @@ def overview(mapping: DrawMapping, head: Block) -> list[Plot]:
 
 def _of_fit(mapping: Any, head: Block) -> list[Plot]:
     if not isinstance(mapping, VectorMapping):
-        if not hasattr(mapping, "law"):
+        if not hasattr(mapping, "dist"):
             return []
-        from genval.batteries.fit.plots import law_plots
+        from genval.batteries.fit.plots import fit_plots
 
-        return law_plots(mapping, head) or []
+        return fit_plots(mapping, head) or []
     if mapping.shared:
         return _of_fit(mapping.margins[0], head)
     return [

@@ -31,19 +31,21 @@ def least_of(p_value: float, count: int | float) -> float:
     return min(1.0, p_value * count)
 
 
-def binomial_upper(hits: int, trials: int, chance: float) -> float:
+def binomial_upper(hits: int, trials: int, probability: float) -> float:
     """P(X >= hits)."""
-    return float(special.betainc(hits, trials - hits + 1, chance)) if hits > 0 else 1.0
+    return float(special.betainc(hits, trials - hits + 1, probability)) if hits > 0 else 1.0
 
 
-def binomial_lower(hits: int, trials: int, chance: float) -> float:
+def binomial_lower(hits: int, trials: int, probability: float) -> float:
     """P(X <= hits)."""
-    return float(special.betaincc(hits + 1, trials - hits, chance)) if hits < trials else 1.0
+    return float(special.betaincc(hits + 1, trials - hits, probability)) if hits < trials else 1.0
 
 
-def binomial_tails(hits: int, trials: int, chance: float) -> Tails:
+def binomial_tails(hits: int, trials: int, probability: float) -> Tails:
     """Of a binomial count."""
-    return Tails(binomial_lower(hits, trials, chance), binomial_upper(hits, trials, chance))
+    return Tails(
+        binomial_lower(hits, trials, probability), binomial_upper(hits, trials, probability)
+    )
 
 
 def poisson_upper(hits: int, mean: float) -> float:

@@ -1,4 +1,4 @@
-"""A stretch of the stream, in the forms that tests read."""
+"""A sequence of the stream, in the forms that tests read."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,7 +35,7 @@ class Resolution:
     Attributes:
         levels: The number of equally likely cells, from 2 to 2^64.
         heaviest: The probability of the likeliest single draw, where that exceeds 1 / levels,
-            as it does for a discrete law.
+            as it does for a discrete distribution.
     """
 
     levels: int
@@ -56,14 +56,14 @@ class Resolution:
     def bits(self) -> int:
         """The width of `Block.digits`: all the bits on a binary grid, and maybe 0 on another."""
         for width in range((self.levels - 1).bit_length(), 0, -1):
-            misfit = min(self.levels % (1 << width), -self.levels % (1 << width))
-            if misfit <= MAX_REPLACED * self.levels:
+            excess = min(self.levels % (1 << width), -self.levels % (1 << width))
+            if excess <= MAX_REPLACED * self.levels:
                 return width
         return 0
 
     @property
-    def repeat_chance(self) -> float:
-        """An upper bound on the chance that a draw equals any given value."""
+    def repeat_prob(self) -> float:
+        """An upper bound on the probability that a draw equals any given value."""
         return max(self.heaviest, 1 / self.levels)
 
 
@@ -71,8 +71,8 @@ class Resolution:
 class Block:
     """Consecutive values. The arrays are contiguous, shared between threads, and never changed.
 
-    If the source is sound, each of `values`, `words` and `digits` is exactly independent and
-    uniform on its range, whatever the resolution or the law.
+    If the source is correct, each of `values`, `words` and `digits` is exactly independent and
+    uniform on its range, whatever the resolution or the distribution.
 
     Attributes:
         start: The position of the first value in the stream.

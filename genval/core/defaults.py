@@ -14,7 +14,7 @@ LEAST_COUNT = 100
 
 
 def checked_alpha(alpha: float | str) -> float:
-    """The chance that a sound source fails a run."""
+    """The probability that a correct source fails a run."""
     level = as_real(alpha, "--alpha")
     if not 0 < level < 1:
         raise GenvalError(

@@ -41,7 +41,7 @@ class TrialCounts:
     Attributes:
         counts: The trials that each of its first draws took; `points` are the first of those draws.
         trials: The trials behind all its draws, of which there are `accepted`.
-        chance: The probability that a trial is accepted, if it is known.
+        probability: The probability that a trial is accepted, if it is known.
         reference: The `counts` of the same method on reference noise, if it was run so.
     """
 
@@ -49,7 +49,7 @@ class TrialCounts:
     points: Numbers
     trials: int
     accepted: int
-    chance: float | None
+    probability: float | None
     reference: Counts | None = None
 
 
@@ -61,7 +61,7 @@ class Source(ABC):
         read_as: How the numbers were obtained, as a phrase: "little-endian 32-bit words".
         levels: If known, the values are integers from 0 to levels - 1, all equally likely, and
             `read` returns uint64. The user's `--bits` or `--range` overrides it.
-        law: The distribution that a sampler claims, as a `genval.laws.Law`.
+        law: The distribution that a sampler claims, as a `genval.dists.Distribution`.
         length: How many values there are, if that is known before reading.
         default_count: How many to test when the user does not say; None for all.
         seed: The seed in use; None if there is none to state.

@@ -8,7 +8,7 @@ import numpy as np
 
 from genval.core.arrays import Floats, Numbers
 from genval.diagnosis.sample import BinnedSample, sample_of
-from genval.distributions.base import Law, as_floats
+from genval.distributions.base import Distribution, as_floats
 from genval.distributions.tables import EqualIntegers
 from genval.mapping.base import DrawMapping
 from genval.mapping.uniform_integers import IntegerMapping
@@ -19,26 +19,26 @@ FINE_LEVELS = 2**22  # reals on a coarser grid are read as mapped, since their r
 
 def binned(mapping: DrawMapping, draws: Numbers) -> BinnedSample | None:
     """The draws beside the mapping's claim; None if they are too few, or not of its kind."""
-    law = claimed_law(mapping)
-    assert law is not None
+    dist = claimed_dist(mapping)
+    assert dist is not None
     if isinstance(inner := getattr(mapping, "inner", mapping), UnitMapping):
         if inner.resolution.levels < FINE_LEVELS:
             spread = copy.deepcopy(inner).map(np.ascontiguousarray(draws), 0).uniforms()
             draws = np.where((draws >= 0) & (draws <= 1), spread, draws)
-        return sample_of(draws, law)
-    return sample_of(draws, law, getattr(mapping, "cells", None))
+        return sample_of(draws, dist)
+    return sample_of(draws, dist, getattr(mapping, "cells", None))
 
 
-def claimed_law(mapping: Any) -> Law | None:
+def claimed_dist(mapping: Any) -> Distribution | None:
     """The claim in the values' own units, if it is a distribution of single numbers."""
-    if isinstance(getattr(mapping, "law", None), Law) and hasattr(mapping, "cells"):
-        return mapping.law
+    if isinstance(getattr(mapping, "dist", None), Distribution) and hasattr(mapping, "cells"):
+        return mapping.dist
     if isinstance(mapping, IntegerMapping) and not mapping.shift:
         return EqualIntegers(mapping.low, mapping.high)
     return _UnitInterval() if isinstance(mapping, UnitMapping) else None
 
 
-class _UnitInterval(Law):
+class _UnitInterval(Distribution):
     """The default claim, without the cost of importing scipy.stats."""
 
     name, low, high = "uniform(0, 1)", 0.0, 1.0

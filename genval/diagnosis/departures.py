@@ -49,12 +49,12 @@ def standardised(sample: BinnedSample) -> Floats:
 
 def has_light_tails(sample: BinnedSample) -> bool:
     """Whether the mean and the variance of a sample say much about the claim's."""
-    law, variance = sample.law, sample.moments[1]
+    dist, variance = sample.dist, sample.moments[1]
     if not 0 < variance < math.inf or not 1e-100 < np.var(sample.values) / variance < 1e100:
         return False
-    if math.isfinite(law.high - law.low) or (variance < 1 and sample.discrete):
+    if math.isfinite(dist.high - dist.low) or (variance < 1 and sample.discrete):
         return True
-    return bool(np.ptp(law.ppf([1e-6, 1 - 1e-6])) < LIGHT_TAILS * math.sqrt(variance))
+    return bool(np.ptp(dist.ppf([1e-6, 1 - 1e-6])) < LIGHT_TAILS * math.sqrt(variance))
 
 
 def to_error(value: float, error: float) -> str:

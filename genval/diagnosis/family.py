@@ -24,18 +24,18 @@ class ParametricFamily:
 
     def __init__(self, sample: BinnedSample) -> None:
         self.sample, self.name = sample, ""
-        law, (lower, median, upper) = sample.law, sample.quartiles
+        dist, (lower, median, upper) = sample.dist, sample.quartiles
         mean, variance = sample.moments
-        anchors = (law.low, law.high, mean, median)
+        anchors = (dist.low, dist.high, mean, median)
         self.claimed: Parameters = {
             "loc": 0.0 if sample.discrete else float(next(filter(math.isfinite, anchors))),
             "scale": math.sqrt(variance) if 0 < variance < math.inf else float(upper - lower) or 1,
         }
         self.shapes: list[str] = []
         self._scipy: Any = None
-        if law.family:
+        if dist.family:
             self._take_family()
-        self._cdf = self._tabulated() if law.costly and not sample.discrete else law.cdf
+        self._cdf = self._tabulated() if dist.costly and not sample.discrete else dist.cdf
 
     def changed(self, changes: Parameters) -> Parameters:
         """All the parameters. A `factor` multiplies the values, as a change of units does."""
@@ -75,9 +75,9 @@ class ParametricFamily:
 
         from genval.distributions.scipy_families import SLOW
 
-        law = self.sample.law
-        self.name, self._scipy = law.family, getattr(stats, law.family)
-        self.claimed = {name: float(value) for name, value in law.parameters.items()}
+        dist = self.sample.dist
+        self.name, self._scipy = dist.family, getattr(stats, dist.family)
+        self.claimed = {name: float(value) for name, value in dist.parameters.items()}
         # SciPy's generic CDFs integrate or sum, which is too slow to search with.
         if self.name not in SLOW and "_cdf" in vars(type(self._scipy)):
             self.shapes = [name for name in self.claimed if name not in ("loc", "scale")]
@@ -86,12 +86,12 @@ class ParametricFamily:
         """A slow CDF, interpolated in its normal scores between a few hundred points."""
         from scipy.interpolate import PchipInterpolator
 
-        law, (lower, median, upper) = self.sample.law, self.sample.quartiles
+        dist, (lower, median, upper) = self.sample.dist, self.sample.quartiles
         spread = upper - lower or 1.0
         near = np.geomspace(1e-9, 1, 60) * spread
         grid = median + spread * np.sinh(np.linspace(-1, 1, 241) ** 3 * 8 + np.linspace(-2, 2, 241))
-        grid = np.unique([*grid, *(law.low + near), *(law.high - near)])
-        grid = grid[(grid > law.low) & (grid < law.high)]
-        scores = special.ndtri(np.clip(np.nan_to_num(law.cdf(grid)), 1e-12, 1 - 1e-12))
+        grid = np.unique([*grid, *(dist.low + near), *(dist.high - near)])
+        grid = grid[(grid > dist.low) & (grid < dist.high)]
+        scores = special.ndtri(np.clip(np.nan_to_num(dist.cdf(grid)), 1e-12, 1 - 1e-12))
         curve = PchipInterpolator(grid, np.maximum.accumulate(scores))
         return lambda x: special.ndtr(curve(np.clip(x, grid[0], grid[-1])))

@@ -38,7 +38,7 @@ MOST_MARGINS = 256
 
 class _Model(NamedTuple):
     fault: Fault
-    misfit: CellFit
+    cells: CellFit
     free: int
 
 
@@ -71,22 +71,22 @@ def explained(sample: BinnedSample) -> Fit:
     """The cause of a visible departure."""
     claimed, p_value = sample.claimed, sample.claimed.p_value(sample.inflation)
     models: list[Refit | _Model] = [*refits(sample)]
-    for fault, chances, free in (model for kind in MODELLED for model in kind.models(sample)):
-        if chances.sum() > 0:
-            models.append(_Model(fault, sample.with_chances(chances / chances.sum()), free))
-    least = min((model.misfit.deviance for model in models), default=0.0)
+    for fault, probs, free in (model for kind in MODELLED for model in kind.models(sample)):
+        if probs.sum() > 0:
+            models.append(_Model(fault, sample.with_probs(probs / probs.sum()), free))
+    least = min((model.cells.deviance for model in models), default=0.0)
 
     def cost(model: Refit | _Model) -> float:
-        vague = not model.free and claimed.deviance - model.misfit.deviance < SHARP
+        vague = not model.free and claimed.deviance - model.cells.deviance < SHARP
         price = COSTS[min(model.free, 2)] + FURTHER_COST * max(0, model.free - 2)
-        if vague and model.misfit.deviance > least + 1:
+        if vague and model.cells.deviance > least + 1:
             price = 2 * COSTS[1]
         # Of equals, such as a shifted exponential and one cut from below, the refit is plainer.
-        return model.misfit.deviance + price + isinstance(model, _Model)
+        return model.cells.deviance + price + isinstance(model, _Model)
 
     ranked = sorted(models, key=cost)
     close = [model for model in ranked if cost(model) <= cost(ranked[0]) + TIE]
-    if not (explaining := [model for model in close if claimed.explained_by(model.misfit)]):
+    if not (explaining := [model for model in close if claimed.explained_by(model.cells)]):
         return _described(sample, p_value)
     best, *others = explaining
     if isinstance(best, _Model):
@@ -101,7 +101,7 @@ def explained(sample: BinnedSample) -> Fit:
     rivals = [
         r for r in others if isinstance(r, Refit) and r.free == best.free and not best.mistake
     ]
-    doubtful = bool(best.free) and claimed.deviance - best.misfit.deviance < SHARP
+    doubtful = bool(best.free) and claimed.deviance - best.cells.deviance < SHARP
     refit = WrongParameters.of(best, next(iter(rivals), None), doubtful)
     if doubtful and found:
         return Fit(found, p_value, refit.TESTS, explains=True, plain=True, aside=refit)
@@ -110,7 +110,7 @@ def explained(sample: BinnedSample) -> Fit:
 
 def _described(sample: BinnedSample, p_value: float) -> Fit:
     """The largest plain departure, for a sample that no fault explains."""
-    found, excess = _departures(sample), max(sample.claimed.deviance - sample.claimed.freedom, 1.0)
+    found, excess = _departures(sample), max(sample.claimed.deviance - sample.claimed.df, 1.0)
     if any(each.size >= LARGE or each.z**2 >= SHARE * excess for each in found):
         return Fit([*found], p_value, Departure.TESTS, plain=True)
     if shape := WrongShape.find(sample):

@@ -54,7 +54,7 @@ def _of_scale(family: ParametricFamily) -> Iterator[Mistake]:
             {"scale": scale - loc},
             "the second parameter is taken as the upper end, not the width",
         )
-    one_sided = math.isfinite(family.sample.law.low) != math.isfinite(family.sample.law.high)
+    one_sided = math.isfinite(family.sample.dist.low) != math.isfinite(family.sample.dist.high)
     if one_sided and loc > 0 and scale == 1 and family.name:
         for value, meant in ((loc, "scale"), (1 / loc, "rate")):
             yield Mistake(

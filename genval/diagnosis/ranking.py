@@ -10,7 +10,7 @@ from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.text import count, joined
-from genval.diagnosis.claims import claimed_law
+from genval.diagnosis.claims import claimed_dist
 from genval.diagnosis.explanation import Explanation
 from genval.diagnosis.fault import CERTAIN, GROSS, OF_ORDER, Case, Fault, Standing
 from genval.diagnosis.fitting import worst_fit
@@ -103,7 +103,7 @@ def diagnose(failed: list[Result], outcomes: dict[str, Outcome], reading: Readin
 def _examine(failed: list[Result], reading: Reading) -> tuple[Case, list[Fault]]:
     """What the values themselves show: of their distribution, and any rule of their order."""
     head, margins = reading.head.ravel(), getattr(reading.mapping, "margins", [reading.mapping])
-    known = all(claimed_law(margin) is not None for margin in margins)
+    known = all(claimed_dist(margin) is not None for margin in margins)
     if not known or len(head) < defaults.LEAST_COUNT or np.all(head == head[0]):
         return Case(failed), []
     cyclic = any(row.name == "period" and row.pvalue < GROSS for row in failed)

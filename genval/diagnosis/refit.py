@@ -22,7 +22,7 @@ class Refit:
     family: ParametricFamily
     changes: Parameters
     free: int
-    misfit: CellFit
+    cells: CellFit
     mistake: Mistake | None = None
 
     @classmethod
@@ -33,32 +33,32 @@ class Refit:
         free: int,
         mistake: Mistake | None = None,
     ) -> "Refit":
-        misfit = family.sample.under(family.cdf(changes, family.sample.edges))
-        return cls(family, changes, free, misfit, mistake)
+        cells = family.sample.under(family.cdf(changes, family.sample.edges))
+        return cls(family, changes, free, cells, mistake)
 
     @cached_property
     def rounded(self) -> Parameters:
         """The roundest values that fit about as well."""
-        changes, worst = dict(self.changes), self.misfit.deviance + ROUNDING_COST
+        changes, worst = dict(self.changes), self.cells.deviance + ROUNDING_COST
         for name, value in self.changes.items():
             if self.mistake and float(value).is_integer():
                 continue
             words = [2.0 ** round(math.log2(value))] if name == "high" and value > 1000 else []
             lengths = range(
                 6 if self.mistake else 1, 13
-            )  # a slip's value is exact, so it keeps more
+            )  # a mistake's value is exact, so it keeps more
             for rounded in (*words, *(float(f"{value:.{digits}g}") for digits in lengths)):
                 tried = changes | {name: rounded}
-                if Refit.of(self.family, tried, self.free).misfit.deviance <= worst:
+                if Refit.of(self.family, tried, self.free).cells.deviance <= worst:
                     changes = tried
                     break
         return changes
 
 
 def refits(sample: BinnedSample) -> Iterator[Refit]:
-    """Every slip, and the best fit of each parameter or of location and scale together."""
+    """Every mistake, and the best fit of each parameter or of location and scale together."""
     family = ParametricFamily(sample)
-    if sample.discrete and not sample.law.whole:
+    if sample.discrete and not sample.dist.whole:
         return
     for mistake in mistakes(family):
         if family.claimed | mistake.changes != family.claimed:
@@ -76,14 +76,14 @@ def refits(sample: BinnedSample) -> Iterator[Refit]:
 
 def _best(family: ParametricFamily, starts: list[Parameters]) -> Refit:
     fits = (Refit.of(family, start, len(start)) for start in starts)
-    return min(fits, key=lambda fit: fit.misfit.deviance)
+    return min(fits, key=lambda fit: fit.cells.deviance)
 
 
 def _whole_steps(family: ParametricFamily) -> Iterator[Refit]:
     """A shift by a whole number, and for equally likely integers, other ends."""
     sample, loc = family.sample, family.claimed["loc"]
     least, most = sample.values[[0, -1]].tolist()
-    gaps = [sample.quantiles(np.array([0.5]))[0] - sample.quartiles[1], least - sample.law.low]
+    gaps = [sample.quantiles(np.array([0.5]))[0] - sample.quartiles[1], least - sample.dist.low]
     gaps.append(float(sample.values.mean()) - sample.moments[0])
     steps = [round(gap) + step for gap in gaps if math.isfinite(gap) for step in (-1, 0, 1)]
     yield _best(family, [{"loc": loc + step} for step in steps])
@@ -96,19 +96,19 @@ def _matched(family: ParametricFamily, names: list[str]) -> list[Parameters]:
     """Starting points that match the quartiles, or the ends of the sample to the support."""
     sample, loc, scale = family.sample, family.claimed["loc"], family.claimed["scale"]
     seen = [*sample.quantiles(np.array([0.25, 0.5, 0.75])), *sample.range]
-    standard = (np.array([*sample.quartiles, sample.law.low, sample.law.high]) - loc) / scale
+    standard = (np.array([*sample.quartiles, sample.dist.low, sample.dist.high]) - loc) / scale
     starts = [{name: family.claimed.get(name, 1.0) for name in names}]
     for first, second in ((0, 2), (1, 2), (2, 0), (3, 2), (4, 0), (3, 4)):
         x, z = seen[first], standard[first]
-        stretch = (seen[second] - x) / (standard[second] - z)
+        slope = (seen[second] - x) / (standard[second] - z)
         if names == ["loc"]:
             starts.append({"loc": x - scale * z})
         elif names == ["factor"]:
             starts.append({"factor": x / (loc + scale * z)})
         elif names == ["scale"]:
-            starts += [{"scale": (x - loc) / z}, {"scale": stretch}]
+            starts += [{"scale": (x - loc) / z}, {"scale": slope}]
         else:
-            starts.append({"loc": x - stretch * z, "scale": stretch})
+            starts.append({"loc": x - slope * z, "scale": slope})
     return [start for start in starts if np.isfinite(list(start.values())).all()]
 
 
@@ -143,7 +143,7 @@ def _polished(family: ParametricFamily, starts: list[Parameters]) -> Refit:
     from scipy.optimize import minimize
 
     start = _best(family, starts)
-    if not math.isfinite(start.misfit.deviance):
+    if not math.isfinite(start.cells.deviance):
         return start
     names, origin = list(start.changes), np.array(list(start.changes.values()))
     scale = (family.claimed | start.changes)["scale"]
@@ -157,6 +157,6 @@ def _polished(family: ParametricFamily, starts: list[Parameters]) -> Refit:
     simplex = np.vstack([np.zeros(len(names)), np.eye(len(names))])
     options = {"initial_simplex": simplex, "xatol": math.inf, "fatol": 0.02, "maxfev": 150}
     found = minimize(
-        lambda s: at(s).misfit.deviance, simplex[0], method="Nelder-Mead", options=options
+        lambda s: at(s).cells.deviance, simplex[0], method="Nelder-Mead", options=options
     )
     return at(found.x)

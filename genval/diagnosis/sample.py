@@ -13,8 +13,8 @@ from scipy import special
 from genval.batteries.deviance import CellFit
 from genval.core import defaults
 from genval.core.arrays import Floats, Numbers
-from genval.distributions.base import Law
-from genval.mapping.cdf.cells import AtomCells, LawCells, RealCells
+from genval.distributions.base import Distribution
+from genval.mapping.cdf.cells import AtomCells, CdfCells, RealCells
 from genval.mapping.resolution.precision import Precision
 
 VISIBLE = 1e-2  # counts with a greater p-value show nothing to explain
@@ -38,30 +38,30 @@ class BinnedSample:
         inflation: How many times noisier the counts are than those of independent values.
     """
 
-    def __init__(self, values: Floats, cells: LawCells) -> None:
+    def __init__(self, values: Floats, cells: CdfCells) -> None:
         self.values, self.count, self.inflation = np.sort(values), len(values), inflation(values)
-        self.law, self.cell = law, cell = cells.law, cells.edges
+        self.dist, self.cell = dist, cell = cells.dist, cells.edges
         self.discrete = isinstance(cells, AtomCells)
         self.points = self._points()
         bottoms, tops = cell(np.append(self.points, self.values[[0, -1]]))
         self.range = bottoms[-2], tops[-1]
         # A slow quantile function is slowest far out.
-        far = np.array([] if law.costly else FAR_TAILS) / self.count
+        far = np.array([] if dist.costly else FAR_TAILS) / self.count
         far = far[far < 0.03]
-        self.tails = cell(law.ppf(far))[0], cell(law.isf(far))[1]
+        self.tails = cell(dist.ppf(far))[0], cell(dist.isf(far))[1]
         edges = [*bottoms[:-1], *np.delete(tops, -2), *cell(self._marks())[1]]
         edges += [*np.ravel(self.tails), *self._support()]
         self._count_between(edges)
-        if not self.discrete and not law.costly:
+        if not self.discrete and not dist.costly:
             self._count_between([*edges, *self._hole()])
 
     def under(self, cdf: Floats) -> CellFit:
         """The fit of the distribution whose CDF takes these values at the edges."""
-        return self.with_chances(np.diff(cdf, prepend=0, append=1))
+        return self.with_probs(np.diff(cdf, prepend=0, append=1))
 
-    def with_chances(self, chances: Floats) -> CellFit:
-        # Any shift mends one real number just outside the support, so that must count for little.
-        return CellFit(self.counts, chances, 1e-6 if self.discrete else 0.05)
+    def with_probs(self, probs: Floats) -> CellFit:
+        # Any shift fixes one real number just outside the support, so that must count for little.
+        return CellFit(self.counts, probs, 1e-6 if self.discrete else 0.05)
 
     def is_visible(self, among: int = 1) -> bool:
         """Whether one of so many samples misses the claim, by more than dependence explains."""
@@ -78,18 +78,18 @@ class BinnedSample:
     @cached_property
     def moments(self) -> tuple[float, float]:
         """The claim's mean and variance, which SciPy may have to integrate."""
-        return self.law.moments()
+        return self.dist.moments()
 
     @cached_property
     def quartiles(self) -> Floats:
         """Those of the claim."""
-        return self.law.ppf([0.25, 0.5, 0.75])
+        return self.dist.ppf([0.25, 0.5, 0.75])
 
     def _count_between(self, edges: list[float]) -> None:
         self.edges = np.unique(np.extract(np.isfinite(edges), edges))
         self._ends = np.searchsorted(self.values, self.edges, side="right")
         self.counts = np.diff(self._ends, prepend=0, append=self.count)
-        self.claimed = self.under(self.law.cdf(self.edges))
+        self.claimed = self.under(self.dist.cdf(self.edges))
 
     def _hole(self) -> list[float]:
         """The edges of an empty range inside the emptiest cell, if that accounts for its lack."""
@@ -100,7 +100,7 @@ class BinnedSample:
         bottoms, tops = self.cell(
             self.values[max(self._ends[cell] - 1, 0) : self._ends[cell + 1] + 1]
         )
-        gaps = self.count * (self.law.cdf(bottoms[1:]) - self.law.cdf(tops[:-1]))
+        gaps = self.count * (self.dist.cdf(bottoms[1:]) - self.dist.cdf(tops[:-1]))
         if not len(gaps) or gaps.max() < max(HOLE, lacking.max() / 2):
             return []
         return [tops[np.argmax(gaps)], bottoms[np.argmax(gaps) + 1]]
@@ -115,20 +115,20 @@ class BinnedSample:
         usual = np.partition(times, -STANDOUTS - 1)[-STANDOUTS - 1] if len(times) > STANDOUTS else 1
         chosen = times > usual + 5 * math.sqrt(usual - 1)
         chosen[[0, -1]] = True
-        atoms = self.law.atoms()[0]
+        atoms = self.dist.atoms()[0]
         points = [
             self.values[starts[chosen & (times >= STUCK)]],
             atoms[: MOST_POINTS * (len(atoms) <= MOST_POINTS)],
         ]
         body = self.quantiles(np.array([OFTEN, self.count - OFTEN]) / self.count)
-        for low, high in ((self.law.low, self.law.high), body) if self.law.whole else ():
+        for low, high in ((self.dist.low, self.dist.high), body) if self.dist.whole else ():
             if high - low < min(MOST_POINTS, self.count / OFTEN):
                 points.append(np.arange(low, high + 1))
         return np.unique(np.concatenate(points))
 
     def _support(self) -> list[float]:
         """Edges that keep impossible values apart from the others."""
-        ends = enumerate((self.law.low, self.law.high))
+        ends = enumerate((self.dist.low, self.dist.high))
         return [self.cell(np.array([end]))[side][0] for side, end in ends if math.isfinite(end)]
 
     def _marks(self) -> Floats:
@@ -155,21 +155,23 @@ def inflation(values: Floats) -> float:
     return found
 
 
-def sample_of(draws: Numbers, law: Law, cells: LawCells | None = None) -> BinnedSample | None:
+def sample_of(
+    draws: Numbers, dist: Distribution, cells: CdfCells | None = None
+) -> BinnedSample | None:
     """The finite draws; None if they are too few, or are not of the claim's kind at all."""
     values = draws.astype(np.float64)
     values = values[np.isfinite(values)]
     if len(values) < defaults.LEAST_COUNT:
         return None
-    if cells is None and law.whole:
-        cells = AtomCells(law, Precision(), whole=True)
-    cells = cells or RealCells(law, Precision(), np.array([0.25, 0.75]), 0.5)
+    if cells is None and dist.whole:
+        cells = AtomCells(dist, Precision(), whole=True)
+    cells = cells or RealCells(dist, Precision(), np.array([0.25, 0.75]), 0.5)
     if isinstance(cells, AtomCells):
         if cells.whole and np.any(values != np.floor(values)):
             return None
         return BinnedSample(cells.edges(values)[1], cells)
     # Rounding may carry a value past an end of the support, or off an atom.
-    doubtful = np.flatnonzero(~law.allows(values) | (law.kind == "mixed"))
+    doubtful = np.flatnonzero(~dist.allows(values) | (dist.kind == "mixed"))
     low, high = cells.edges(values[doubtful])
     values[doubtful] = np.clip(values[doubtful], np.nextafter(low, np.inf), high)
     return BinnedSample(values, cells)

@@ -1,4 +1,4 @@
-"""The laws that draws can be claimed to follow."""
+"""The distributions that draws can be claimed to follow."""
 
 import sys
 from collections.abc import Mapping
@@ -9,59 +9,61 @@ from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.core.spec import Call, as_integer, parse_value, quoted
 from genval.core.user_code import is_reference, load_object
-from genval.distributions.base import Law
-from genval.distributions.tables import EqualIntegers, Mixture, TableLaw, listed
+from genval.distributions.base import Distribution
+from genval.distributions.tables import EqualIntegers, Mixture, TableDistribution, listed
 from genval.distributions.user_cdf import UserCdf
 
-__all__ = ["Law", "as_law", "as_laws", "discrete", "mixed"]
+__all__ = ["Distribution", "as_distribution", "as_distributions", "discrete", "mixed"]
 
 
-def discrete(values: Any, probs: Any = None) -> Law:
+def discrete(values: Any, probs: Any = None) -> Distribution:
     """The distribution that gives each of `values` its probability; by default, equal ones."""
-    return TableLaw(values, probs)
+    return TableDistribution(values, probs)
 
 
-def mixed(parts: Any, probs: Any = None) -> Law:
+def mixed(parts: Any, probs: Any = None) -> Distribution:
     """The distribution that draws from each of `parts` with its probability.
 
     A part is a distribution in any form, or a number for an atom:
     `mixed([0, "expon()"], [0.3, 0.7])`.
     """
-    laws = [
-        TableLaw([part], [1]) if isinstance(part, Real) else as_law(part)
+    dists = [
+        TableDistribution([part], [1]) if isinstance(part, Real) else as_distribution(part)
         for part in listed(parts, "parts")
     ]
-    return Mixture(laws, probs)
+    return Mixture(dists, probs)
 
 
-def as_law(dist: Any) -> Law:
-    """The Law for anything that `--dist` or `dist=` takes.
+def as_distribution(dist: Any) -> Distribution:
+    """The Distribution for anything that `--dist` or `dist=` takes.
 
     That is a string in scipy.stats spelling, `discrete(...)`, `mixed(...)` or `my_file.py:name`;
     a SciPy distribution, frozen or in the newer style; a mapping from value to probability; or a
     CDF.
     """
-    if isinstance(dist, Law):
+    if isinstance(dist, Distribution):
         return dist
     if isinstance(dist, str):
         if is_reference(dist):
             return _from_object(load_object(dist), dist)
         parsed = parse_value(dist)
-        return as_law(Call(parsed) if isinstance(parsed, str) else parsed)
+        return as_distribution(Call(parsed) if isinstance(parsed, str) else parsed)
     if isinstance(dist, Call):
         return _from_call(dist)
     return _from_object(dist, None)
 
 
-def as_laws(dist: Any) -> Law | list[Law]:
-    """As `as_law`, but a list, or text with commas, gives one distribution for each margin."""
+def as_distributions(dist: Any) -> Distribution | list[Distribution]:
+    """As `as_distribution`, but a list, or text with commas, gives one distribution for each
+    margin.
+    """
     if isinstance(dist, str):
         dist = _load_margins(dist)
     if isinstance(dist, Source) and dist.law is not None:
         dist = dist.law
     if isinstance(dist, list | tuple) and dist and not any(isinstance(d, Real) for d in dist):
-        return [as_law(item) for item in dist]
-    return as_law(dist)
+        return [as_distribution(item) for item in dist]
+    return as_distribution(dist)
 
 
 def _load_margins(text: str) -> Any:
@@ -71,7 +73,7 @@ def _load_margins(text: str) -> Any:
     return loaded if isinstance(loaded, list | tuple) else _from_object(loaded, text)
 
 
-def _from_call(call: Call) -> Law:
+def _from_call(call: Call) -> Distribution:
     if call.name == "discrete":
         return call.apply(discrete)
     if call.name == "mixed":
@@ -84,17 +86,17 @@ def _from_call(call: Call) -> Law:
     return from_call(call)
 
 
-def _from_object(dist: Any, name: str | None) -> Law:
-    if isinstance(dist, Law | str):
-        return as_law(dist)
+def _from_object(dist: Any, name: str | None) -> Distribution:
+    if isinstance(dist, Distribution | str):
+        return as_distribution(dist)
     if isinstance(dist, Source):
         if dist.law is None:
             raise GenvalError(
                 f"{dist.name} claims no distribution of its own: name the distribution instead"
             )
-        return as_law(dist.law)
+        return as_distribution(dist.law)
     if isinstance(dist, Mapping):
-        return TableLaw(dist.keys(), dist.values())
+        return TableDistribution(dist.keys(), dist.values())
     if isinstance(dist, type):
         raise GenvalError(
             f"{dist.__name__} is a class: call it with its parameters to get a distribution"
@@ -103,9 +105,9 @@ def _from_object(dist: Any, name: str | None) -> Law:
         from genval.distributions.scipy_families import from_object
 
         is_method = getattr(dist, "__name__", "") == "cdf" and hasattr(dist, "__self__")
-        law = from_object(dist.__self__ if is_method else dist)
-        if law is not None:
-            return law
+        distribution = from_object(dist.__self__ if is_method else dist)
+        if distribution is not None:
+            return distribution
     function = getattr(dist, "cdf", dist)
     if not callable(function):
         raise GenvalError(

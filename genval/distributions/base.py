@@ -1,4 +1,5 @@
-"""What a claimed law offers. Every method takes a number or an array and returns an array."""
+"""What a claimed distribution offers. Every method takes a number or an array and returns an array.
+"""
 
 import math
 import threading
@@ -20,7 +21,7 @@ _LARGEST = float(np.finfo(np.float64).max)
 _FOREIGN_CODE = threading.RLock()
 
 
-class Law(ABC):
+class Distribution(ABC):
     """A probability distribution on the real line.
 
     Attributes:
@@ -115,7 +116,7 @@ class Law(ABC):
         return self.name
 
     def _least(self, reached: Callable[[Floats, Numbers], Numbers], shape: Any) -> Floats:
-        """Bisect on the doubles themselves, so that jumps and flat stretches come out exactly."""
+        """Bisect on the doubles themselves, so that jumps and flat intervals come out exactly."""
         ends = _ordinal(np.clip([self.low, self.high], -_LARGEST, _LARGEST).astype(np.float64))
         size = math.prod(shape)
         short, enough = np.full(size, ends[0] - 1), np.full(size, ends[1])

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from genval.core.arrays import Floats
-from genval.distributions.base import Law, as_floats
+from genval.distributions.base import Distribution, as_floats
 
 
-class CircularLaw(Law):
+class Circular(Distribution):
     """`one_turn`, a distribution whose support is one turn, with its angles counted from `start`.
 
     Attributes:
@@ -17,16 +17,16 @@ class CircularLaw(Law):
         centre: The angle that the draws gather around.
     """
 
-    def __init__(self, one_turn: Law, centre: float, start: float) -> None:
+    def __init__(self, one_turn: Distribution, centre: float, start: float) -> None:
         self.one_turn, self.centre = one_turn, centre
         self.name, self.costly, self.accuracy = one_turn.name, one_turn.costly, one_turn.accuracy
         self.turn = one_turn.high - one_turn.low
         self.low, self.high = start, start + self.turn
         self._before = float(self._winding(as_floats(start)))
 
-    def starting_at(self, start: float) -> "CircularLaw":
+    def starting_at(self, start: float) -> "Circular":
         """The same distribution, with its angles from `start` to one turn further."""
-        turned = CircularLaw(self.one_turn, self.centre, start)
+        turned = Circular(self.one_turn, self.centre, start)
         turned.family, turned.parameters = self.family, self.parameters
         return turned
 

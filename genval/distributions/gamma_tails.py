@@ -1,7 +1,7 @@
-"""The incomplete gamma ratios for huge shapes, which the Poisson and gamma laws need.
+"""The incomplete gamma ratios for huge shapes, which the Poisson and gamma distributions need.
 
 Beyond 4.5 standard deviations on the low side SciPy stops its series too soon: at shape 10^12 it
-gives a hundredth of the true tail, which would make sound extremes look wild.
+gives a hundredth of the true tail, which would make correct extremes look wild.
 """
 
 import numpy as np

@@ -99,14 +99,14 @@ def dirichlet(alpha: Any) -> Joint:
 
 def multinomial(n: Any, p: Any) -> Joint:
     """Counts that sum to n."""
-    chances = _vector(p, "p", 2)
-    if chances.min() < 0 or abs(chances.sum() - 1) > 1e-6 or np.count_nonzero(chances) < 2:
+    probs = _vector(p, "p", 2)
+    if probs.min() < 0 or abs(probs.sum() - 1) > 1e-6 or np.count_nonzero(probs) < 2:
         raise GenvalError(
-            f"p of multinomial sums to {chances.sum():.9g}: give probabilities that sum to 1, "
+            f"p of multinomial sums to {probs.sum():.9g}: give probabilities that sum to 1, "
             "at least two of them above 0; fractions such as 1/3 are exact"
         )
     trials = _size(n, "n of multinomial", 1, 2**53)
-    return Joint("multinomial", chances.shape, {"n": trials, "p": chances / chances.sum()})
+    return Joint("multinomial", probs.shape, {"n": trials, "p": probs / probs.sum()})
 
 
 def _by_dimension(family: str, axes: int, most: int) -> Callable[..., Joint]:

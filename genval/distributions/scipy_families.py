@@ -1,4 +1,4 @@
-"""SciPy's laws, frozen or in the newer style, behind the one interface."""
+"""SciPy's distributions, frozen or in the newer style, behind the one interface."""
 
 import math
 from fractions import Fraction
@@ -11,11 +11,11 @@ from scipy import stats
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError, describe_exception
 from genval.core.spec import Call, as_integer, quoted, suggestion
-from genval.distributions.base import Law, as_floats, quietly, spell_number
-from genval.distributions.circular import CircularLaw
-from genval.distributions.scipy_fixes import mended_functions
+from genval.distributions.base import Distribution, as_floats, quietly, spell_number
+from genval.distributions.circular import Circular
+from genval.distributions.scipy_fixes import fixed_functions
 from genval.distributions.summed import SummedMass
-from genval.distributions.tables import EqualIntegers, TableLaw
+from genval.distributions.tables import EqualIntegers, TableDistribution
 
 # Their own CDFs loop in Python or integrate: 3 microseconds to 30 milliseconds a value.
 SLOW = frozenset({
@@ -44,8 +44,10 @@ OTHER_NAMES = {
 _NO_MOMENTS = {"mean": lambda: math.nan, "variance": lambda: math.nan}
 
 
-class ScipyLaw(Law):
-    """A continuous law of SciPy's. `functions` has its cdf, sf, ppf, isf, mean and variance."""
+class ScipyDistribution(Distribution):
+    """A continuous distribution of SciPy's. `functions` has its cdf, sf, ppf, isf, mean and
+    variance.
+    """
 
     def __init__(self, name: str, support: Any, functions: dict[str, Any], costly: bool) -> None:
         self.name, self.functions, self.costly = name, functions, costly
@@ -97,8 +99,8 @@ class ScipyLaw(Law):
             ) from error
 
 
-class ScipyLattice(ScipyLaw):
-    """A discrete law of SciPy's: its functions are those of X - shift, an integer."""
+class ScipyLattice(ScipyDistribution):
+    """A discrete distribution of SciPy's: its functions are those of X - shift, an integer."""
 
     kind = "discrete"
 
@@ -120,10 +122,10 @@ class ScipyLattice(ScipyLaw):
 
     def ppf(self, u: Any) -> Floats:
         # SciPy's own gives NaN for huge means, and sums without end for heavy tails.
-        return Law.ppf(self, u)
+        return Distribution.ppf(self, u)
 
     def isf(self, q: Any) -> Floats:
-        return Law.isf(self, q)
+        return Distribution.isf(self, q)
 
     def allows(self, x: Any) -> Numbers:
         return super().allows(x) & (self._steps(x) + self.shift == x)
@@ -151,8 +153,8 @@ class ScipyLattice(ScipyLaw):
         return SummedMass(lambda k: self._call("pmf", k), low, high, float(centre), self.name)
 
 
-def from_call(call: Call) -> Law:
-    """The law that `--dist` names."""
+def from_call(call: Call) -> Distribution:
+    """The distribution that `--dist` names."""
     family = getattr(stats, call.name, None)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         _refuse_joint(family)
@@ -173,8 +175,10 @@ def from_call(call: Call) -> Law:
     return from_frozen(frozen)
 
 
-def from_object(dist: Any) -> Law | None:
-    """The law of a SciPy object, or None if it is no law of SciPy's on the real line."""
+def from_object(dist: Any) -> Distribution | None:
+    """The distribution of a SciPy object, or None if it is no distribution of SciPy's on the real
+    line.
+    """
     if isinstance(dist, stats.rv_continuous | stats.rv_discrete):
         if dist.numargs:
             raise GenvalError(f"{dist.name} needs its parameters: write {dist.name}({dist.shapes})")
@@ -192,29 +196,29 @@ def from_object(dist: Any) -> Law | None:
         summed = type(dist).__name__ not in FAST_OBJECTS
         return ScipyLattice(name, dist.support(), functions, 0.0, summed)
     slow = type(dist).__name__ not in FAST_OBJECTS
-    return ScipyLaw(name, dist.support(), functions | (_NO_MOMENTS if slow else {}), slow)
+    return ScipyDistribution(name, dist.support(), functions | (_NO_MOMENTS if slow else {}), slow)
 
 
-def from_frozen(frozen: Any) -> Law:
-    """The law of a frozen distribution."""
+def from_frozen(frozen: Any) -> Distribution:
+    """The distribution of a frozen distribution."""
     family = frozen.dist
     given = dict(zip(_parameter_names(family), frozen.args, strict=False)) | frozen.kwds
     built_in = type(getattr(stats, str(family.name), None)) is type(family)
-    law = _with_functions(frozen, dict(given), built_in)
-    if built_in and not law.family and not any(map(np.ndim, given.values())):
+    dist = _with_functions(frozen, dict(given), built_in)
+    if built_in and not dist.family and not any(map(np.ndim, given.values())):
         names, given = [*_parameter_names(family), "scale"], {"loc": 0, "scale": 1} | given
-        law.family, law.parameters = family.name, {name: float(given[name]) for name in names}
-    return law
+        dist.family, dist.parameters = family.name, {name: float(given[name]) for name in names}
+    return dist
 
 
-def _with_functions(frozen: Any, given: dict[str, Any], built_in: bool) -> Law:
+def _with_functions(frozen: Any, given: dict[str, Any], built_in: bool) -> Distribution:
     family = frozen.dist
     spelled = [*map(_spell, frozen.args), *(f"{k}={_spell(v)}" for k, v in frozen.kwds.items())]
     title = family.name if built_in else type(family).__name__
     name = f"{title}({', '.join(spelled)})"
     shift = given.pop("loc", 0)
     if hasattr(family, "xk"):
-        return TableLaw(family.xk + shift, family.pk)
+        return TableDistribution(family.xk + shift, family.pk)
     if built_in and family.name == "randint":
         ends = (given["low"], given["high"], shift)
         low, high, loc = (as_integer(end, "each end of randint") for end in ends)
@@ -226,31 +230,32 @@ def _with_functions(frozen: Any, given: dict[str, Any], built_in: bool) -> Law:
         )
     if not np.all(np.isfinite(shift + as_floats(given.get("scale", 1)))):
         raise GenvalError(f"{name} has no finite location and scale: correct them")
-    mended = mended_functions(frozen, given, shift) if built_in else {}
+    fixed = fixed_functions(frozen, given, shift) if built_in else {}
     support = quietly(frozen.support)
     functions = {"mean": frozen.mean, "variance": frozen.var} if built_in else dict(_NO_MOMENTS)
     unshifted = family(**given)
     if isinstance(family, stats.rv_discrete):
-        functions |= {key: getattr(unshifted, key) for key in ("cdf", "sf", "pmf")} | mended
+        functions |= {key: getattr(unshifted, key) for key in ("cdf", "sf", "pmf")} | fixed
         summed = _inherits(family, stats.rv_discrete)
-        law = ScipyLattice(name, support, functions, float(shift), summed)
-        # The series behind these CDFs lengthen with the spread, and so wide a law is smooth.
-        law.costly = law.whole and not summed and WIDE_VARIANCE < law.moments()[1] < math.inf
-        return law
+        dist = ScipyLattice(name, support, functions, float(shift), summed)
+        # The series behind these CDFs lengthen with the spread, and so wide a distribution is
+        # smooth.
+        dist.costly = dist.whole and not summed and WIDE_VARIANCE < dist.moments()[1] < math.inf
+        return dist
     functions |= {key: getattr(frozen, key) for key in ("cdf", "sf", "ppf", "isf", "logpdf")}
-    if shift and not mended:
+    if shift and not fixed:
         functions |= {"loc": shift, "centred_cdf": unshifted.cdf}
     slow = not built_in or family.name in SLOW or _inherits(family, stats.rv_continuous)
     large = any(np.max(value) > LARGE_SHAPE for key, value in given.items() if key != "scale")
-    functions |= mended | (_NO_MOMENTS if slow else {})
+    functions |= fixed | (_NO_MOMENTS if slow else {})
     if built_in and family.name == "vonmises" and support[0] < support[1]:
         # SciPy's CDF winds on past 1. NumPy and SciPy draw from -pi to pi, wherever the centre is.
         half = math.pi * given.get("scale", 1)
-        one_turn = ScipyLaw(name, (shift - half, shift + half), functions, costly=True)
-        return CircularLaw(one_turn, shift, -half)
-    continuous = ScipyLaw(name, support, functions, slow or large)
+        one_turn = ScipyDistribution(name, (shift - half, shift + half), functions, costly=True)
+        return Circular(one_turn, shift, -half)
+    continuous = ScipyDistribution(name, support, functions, slow or large)
     if built_in and family.name == "wrapcauchy":
-        return CircularLaw(continuous, shift, shift)
+        return Circular(continuous, shift, shift)
     return continuous
 
 

@@ -1,4 +1,4 @@
-"""Functions in place of SciPy's, for the laws where those would fail a sound sampler."""
+"""Functions in place of SciPy's, for the distributions where those would fail a correct sampler."""
 
 import math
 from typing import Any
@@ -15,8 +15,9 @@ Functions = dict[str, Any]
 HUGE_BETA = 1e10  # SciPy's CDF is slow here, and out by 0.001 at ten times this
 
 
-def mended_functions(frozen: Any, given: dict[str, Any], loc: Any) -> Functions:
-    """What to replace for one of SciPy's own laws, with these shapes, scale and location."""
+def fixed_functions(frozen: Any, given: dict[str, Any], loc: Any) -> Functions:
+    """What to replace for one of SciPy's own distributions, with these shapes, scale and location.
+    """
     family = frozen.dist.name
     if any(np.ndim(value) for value in (loc, *given.values())):
         return {}

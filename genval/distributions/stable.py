@@ -1,4 +1,4 @@
-"""The CDF of the stable laws, where SciPy's would fail a sound sampler.
+"""The CDF of the stable distributions, where SciPy's would fail a correct sampler.
 
 Its integral collapses to 0 or 1 in the far tails, and it is held constant in a window around 0.
 """
@@ -19,7 +19,8 @@ FLAT = 0.0075  # times alpha^(1/alpha), half as wide again as SciPy's window
 
 
 def stable_tail(x: Floats, alpha: float, beta: float, near: Callable[[Floats], Floats]) -> Floats:
-    """P(X > x) for a standard stable law in the S1 form. `near` is SciPy's value of that."""
+    """P(X > x) for a standard stable distribution in the S1 form. `near` is SciPy's value of that.
+    """
     if alpha == 1 and beta == 0:
         return np.arctan2(1, x) / math.pi
     upper, lower = _far(x, alpha, beta), _far(-x, alpha, -beta)

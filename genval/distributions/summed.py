@@ -1,4 +1,4 @@
-"""The CDF of a law on the integers that has only a probability mass function.
+"""The CDF of a distribution on the integers that has only a probability mass function.
 
 SciPy adds the terms one by one for each value, which never ends for a Zipf draw near 10^15.
 """
@@ -13,7 +13,7 @@ from genval.core.errors import GenvalError
 
 DENSE = 2**16  # every integer this near the centre or an end is summed
 GROWTH = 2.0**-10  # beyond that, knots lie this share of their distance apart
-REACH = 2.0**50  # and past this, the tail is continued as a power law
+REACH = 2.0**50  # and past this, the tail is continued as a power distribution
 NEGLIGIBLE = 1e-200
 _PROBE_STEP = 64
 

@@ -1,4 +1,4 @@
-"""Laws that are written out: a table of values, equally likely integers, a mixture."""
+"""Distributions that are written out: a table of values, equally likely integers, a mixture."""
 
 import math
 from collections.abc import Sequence
@@ -11,13 +11,13 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import as_real, quoted
-from genval.distributions.base import Law, as_floats, spell_number
+from genval.distributions.base import Distribution, as_floats, spell_number
 
 SUM_TOLERANCE = 1e-6
 _SPELLED = 8
 
 
-class TableLaw(Law):
+class TableDistribution(Distribution):
     """Finitely many values, each with its probability."""
 
     kind = "discrete"
@@ -60,7 +60,7 @@ class TableLaw(Law):
         return mean, float(self.probs @ (self.values - mean) ** 2)
 
 
-class EqualIntegers(Law):
+class EqualIntegers(Distribution):
     """The integers from `first` to `last`, equally likely. The ends are exact at any size."""
 
     kind = "discrete"
@@ -90,10 +90,10 @@ class EqualIntegers(Law):
         return (self.first + self.last) / 2, (self.count**2 - 1) / 12
 
 
-class Mixture(Law):
+class Mixture(Distribution):
     """Each of `parts` with its probability."""
 
-    def __init__(self, parts: Sequence[Law], probs: Any) -> None:
+    def __init__(self, parts: Sequence[Distribution], probs: Any) -> None:
         weights = checked_probabilities(probs, len(parts), "parts")
         names = [spell_number(p.low) if p.low == p.high else p.name for p in parts]
         self.name = f"mixed(parts=[{', '.join(names)}], probs={_spell(weights)})"

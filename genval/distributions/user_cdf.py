@@ -1,4 +1,4 @@
-"""A law known only by a user's CDF."""
+"""A distribution known only by a user's CDF."""
 
 import copy
 import math
@@ -9,12 +9,12 @@ import numpy as np
 
 from genval.core.arrays import Floats
 from genval.core.errors import GenvalError, describe_exception
-from genval.distributions.base import Law, as_floats, quietly
+from genval.distributions.base import Distribution, as_floats, quietly
 
 NOISE = 1e-7  # a CDF that goes back by more than this has left its support
 
 
-class UserCdf(Law):
+class UserCdf(Distribution):
     """P(X <= x) as a function of an array, or of one number at a time. It may jump."""
 
     kind = "unknown"
@@ -28,15 +28,15 @@ class UserCdf(Law):
         self._levels = (0.0, 1.0)
 
     def known_between(self, first: float, last: float) -> "UserCdf":
-        """The same law, given that draws lie from `first` to `last`.
+        """The same distribution, given that draws lie from `first` to `last`.
 
         A formula such as sqrt(x) or x^2 holds only on the support. Beyond these points, wherever it
         raises, gives NaN or turns back, the support is taken to have ended.
         """
-        law = copy.copy(self)
+        dist = copy.copy(self)
         lowest, highest = self.cdf([first, last]).tolist()
-        law._body, law._levels = (first, last), (lowest, highest)
-        return law
+        dist._body, dist._levels = (first, last), (lowest, highest)
+        return dist
 
     def cdf(self, x: Any) -> Floats:
         points = as_floats(x).ravel()
@@ -93,12 +93,12 @@ class UserCdf(Law):
             ) from error
 
 
-class _Bracket(Law):
+class _Bracket(Distribution):
     """A user's CDF between two points that hold all the quantiles sought."""
 
-    def __init__(self, law: UserCdf, low: float, high: float) -> None:
-        self.law, self.low, self.high = law, low, high
+    def __init__(self, dist: UserCdf, low: float, high: float) -> None:
+        self.dist, self.low, self.high = dist, low, high
 
     def cdf(self, x: Any) -> Floats:
         points, owner = np.unique(x, return_inverse=True)
-        return np.nan_to_num(self.law.unchecked(points))[owner]
+        return np.nan_to_num(self.dist.unchecked(points))[owner]

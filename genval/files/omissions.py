@@ -4,7 +4,7 @@ from genval.core.errors import GenvalError
 from genval.core.spec import quoted
 from genval.core.text import plural
 
-MAX_BARREN_BYTES = 2**25
+MAX_SKIPPED_BYTES = 2**25
 MOST_FOOTER_LINES = 40
 SKIP_FLAG = "pass --skip-bad-lines to leave out such lines"
 
@@ -26,7 +26,7 @@ class Omissions:
         self.totals: dict[str, int] = {}
         self._firsts: dict[str, str] = {}
         self._places: dict[str, int] = {}
-        self._barren = 0
+        self._skipped_bytes = 0
 
     def warn(self, topic: str, message: str) -> None:
         """Add a warning, or bring the earlier one on this topic up to date."""
@@ -62,9 +62,9 @@ class Omissions:
 
     def passed(self, size: int, fruitful: bool) -> None:
         """Note `size` more bytes of text, and whether they held a value."""
-        self._barren = 0 if fruitful else self._barren + size
-        if self._barren > MAX_BARREN_BYTES:
+        self._skipped_bytes = 0 if fruitful else self._skipped_bytes + size
+        if self._skipped_bytes > MAX_SKIPPED_BYTES:
             raise GenvalError(
-                f"{self.name} passes the limit of {MAX_BARREN_BYTES >> 20} MiB of text without a "
+                f"{self.name} passes the limit of {MAX_SKIPPED_BYTES >> 20} MiB of text without a "
                 "value: check that it is the right file, and remove the blank or unreadable lines"
             )

@@ -114,15 +114,15 @@ class WordStream:
         """Where the range is no multiple of 2^width, the few values at its top are left out."""
         assert self.levels is not None
         step = self.levels >> width
-        barren = 0
+        unused = 0
         for values in self._integers():
             if step & (step - 1) == 0:
                 words = values >> np.uint64(step.bit_length() - 1)
             else:
                 words = values // np.uint64(step)
             kept = words if step << width == self.levels else words[words < 2**width]
-            barren = 0 if len(kept) else barren + len(values)
-            if barren > 4 * BLOCK_SIZE:
+            unused = 0 if len(kept) else unused + len(values)
+            if unused > 4 * BLOCK_SIZE:
                 raise GenvalError(f"{self.name} is stuck at the top of its range: write it as text")
             yield kept
 

@@ -18,7 +18,7 @@ class DrawMapping(ABC):
 
     Attributes:
         description: The range and resolution taken, as a phrase: "integers from 1 to 6".
-        claim_name: The claimed law in a word or a call.
+        claim_name: The claimed distribution in a word or a call.
         width: How many of the values make one draw.
         warnings: Signs that the input was misread, each with the flag that settles it.
     """
@@ -40,11 +40,11 @@ class DrawMapping(ABC):
 
     @property
     def claim(self) -> "DrawMapping | None":
-        """What tests get as `Setup.claim`: this mapping, if it holds a law."""
-        return self if hasattr(self, "law") else None
+        """What tests get as `Setup.claim`: this mapping, if it holds a distribution."""
+        return self if hasattr(self, "dist") else None
 
-    def sample_chance(self) -> float:
-        """The chance of just the draws mapped so far, or 0 where that is negligible.
+    def sample_prob(self) -> float:
+        """The probability of just the draws mapped so far, or 0 where that is negligible.
 
         No true p-value is smaller. It matters for rare events: a run of zeros may be the likeliest
         sample of all, and always gets the same noise, on which no test may be allowed to fail.

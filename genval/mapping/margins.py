@@ -15,7 +15,7 @@ from genval.mapping.base import DrawMapping
 from genval.mapping.validity import Validity
 
 if TYPE_CHECKING:
-    from genval.distributions import Law
+    from genval.distributions import Distribution
 
 
 class Flattened(Source):
@@ -44,7 +44,7 @@ class Flattened(Source):
 
 
 class VectorMapping(DrawMapping):
-    """Maps each margin by its own law, or all by one.
+    """Maps each margin by its own distribution, or all by one.
 
     Attributes:
         width: The number of margins.
@@ -55,28 +55,28 @@ class VectorMapping(DrawMapping):
         self,
         head: Numbers,
         width: int,
-        laws: "Law | list[Law] | None",
-        make: Callable[[Numbers, "Law | None", int], DrawMapping],
+        dists: "Distribution | list[Distribution] | None",
+        make: Callable[[Numbers, "Distribution | None", int], DrawMapping],
     ) -> None:
         self.width = width
-        self.shared = not isinstance(laws, list)
-        if not isinstance(laws, list):
-            self.margins = [make(head, laws, 0)] * width
+        self.shared = not isinstance(dists, list)
+        if not isinstance(dists, list):
+            self.margins = [make(head, dists, 0)] * width
             self.claim_name = (
                 f"{self.margins[0].claim_name} for each of {width} independent margins"
             )
             resolution = self.margins[0].resolution
-        elif len(laws) != width:
+        elif len(dists) != width:
             raise GenvalError(
-                f"there are {len(laws)} distributions for vectors of {width}: give one "
+                f"there are {len(dists)} distributions for vectors of {width}: give one "
                 "distribution for all margins, or one for each"
             )
         else:
-            self.margins = [make(head[m::width].copy(), law, m) for m, law in enumerate(laws)]
-            self.claim_name = f"independent margins {', '.join(law.name for law in laws)}"
+            self.margins = [make(head[m::width].copy(), dist, m) for m, dist in enumerate(dists)]
+            self.claim_name = f"independent margins {', '.join(dist.name for dist in dists)}"
             own = [margin.resolution for margin in self.margins]
             bits = max(1, min(resolution.high_bits for resolution in own))
-            resolution = Resolution(2**bits, max(resolution.repeat_chance for resolution in own))
+            resolution = Resolution(2**bits, max(resolution.repeat_prob for resolution in own))
         forms = dict.fromkeys(margin.description for margin in self.margins)
         super().__init__(head, resolution, f"vectors of {width}: {'; '.join(forms)}")
         self.warnings = list(dict.fromkeys(w for margin in self.margins for w in margin.warnings))
@@ -105,8 +105,8 @@ class VectorMapping(DrawMapping):
             return Block(first, block.resolution, draws, values, words, digits)
         return self.margins[margin].reread(draws, words, first)  # type: ignore[attr-defined]
 
-    def sample_chance(self) -> float:
-        return math.prod(margin.sample_chance() for margin in dict.fromkeys(self.margins))
+    def sample_prob(self) -> float:
+        return math.prod(margin.sample_prob() for margin in dict.fromkeys(self.margins))
 
     def validity(self) -> Validity | None:
         for margin, mapping in enumerate(self.margins):

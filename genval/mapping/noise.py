@@ -16,7 +16,7 @@ KEY_VALUES = 4096
 
 
 class Noise:
-    """Uniform words for any stretch of positions. Each `purpose` is a separate stream."""
+    """Uniform words for any block of positions. Each `purpose` is a separate stream."""
 
     def __init__(self, head: Numbers, purpose: str = "spread") -> None:
         first = np.ascontiguousarray(head[:KEY_VALUES], dtype=np.float64) + 0.0

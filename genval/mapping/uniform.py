@@ -16,9 +16,9 @@ from genval.mapping.uniform_grid import grid_mapping
 from genval.mapping.uniform_integers import declared_mapping, evident_mapping, own_mapping
 from genval.mapping.uniform_measured import measured_mapping
 
-# Past these shares of values outside [0, 1], another law is suggested, and then demanded.
-SUGGEST_LAW = 0.005
-DEMAND_LAW = 0.25
+# Past these shares of values outside [0, 1], another distribution is suggested, and then demanded.
+SUGGEST_DIST = 0.005
+DEMAND_DIST = 0.25
 
 
 def uniform_mapping(
@@ -46,14 +46,14 @@ def uniform_mapping(
 
     inside = finite[(finite >= 0) & (finite <= 1)]
     outside = 1 - len(inside) / len(finite) if len(finite) else 0.0
-    if outside > DEMAND_LAW and len(finite) >= LEAST_COUNT and finite.min() < finite.max():
-        raise GenvalError(f"the values {_law_advice(finite, span)}")
+    if outside > DEMAND_DIST and len(finite) >= LEAST_COUNT and finite.min() < finite.max():
+        raise GenvalError(f"the values {_dist_advice(finite, span)}")
     if declared is None or span == (0, 1):
         mapping = measured_mapping(head, inside, stored)
     else:
         mapping = grid_mapping(head, inside, *declared, stored)
-    if outside > SUGGEST_LAW and len(finite) - len(inside) > 1:
-        mapping.warnings.insert(0, f"The values {_law_advice(finite, span)}.")
+    if outside > SUGGEST_DIST and len(finite) - len(inside) > 1:
+        mapping.warnings.insert(0, f"The values {_dist_advice(finite, span)}.")
     return mapping
 
 
@@ -89,7 +89,7 @@ def _integer_mapping(
     return evident_mapping(head) if declared is None else declared_mapping(head, *declared, bits)
 
 
-def _law_advice(finite: Numbers, span: tuple[int, int] | None) -> str:
+def _dist_advice(finite: Numbers, span: tuple[int, int] | None) -> str:
     seen = f"run from {finite.min():.6g} to {finite.max():.6g}"
     if span is not None and span != (0, 1):
         low, high = span

@@ -137,8 +137,9 @@ def grid_mapping(
 def finer_grid_mapping(head: Numbers, inside: Numbers, precision: Precision) -> DrawMapping | None:
     """For printed values that a slightly finer grid evidently makes unequally likely.
 
-    A sound 15-bit generator puts 3 or 4 integers behind each value of 4 decimals, and float32 puts
-    1 or 2 behind each of 7. The generator has all the digits that were printed, so it is no fault.
+    A correct 15-bit generator puts 3 or 4 integers behind each value of 4 decimals, and float32
+    puts 1 or 2 behind each of 7. The generator has all the digits that were printed, so it is no
+    fault.
     """
     levels = format_levels(precision)
     widths = [bits for bits in USUAL_BITS if 1 < 2**bits / levels < UNEVEN]

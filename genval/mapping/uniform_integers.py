@@ -14,7 +14,7 @@ from genval.mapping.base import DrawMapping
 from genval.mapping.misreading import EXAMINED, WORD_SIZES
 
 # A binary range is evident unless the sample stays further from one of its ends than happens
-# with this chance. The usual word sizes get the benefit of the doubt.
+# with this probability. The usual word sizes get the benefit of the doubt.
 WORD_DOUBT = 1e-7
 OTHER_DOUBT = 1e-3
 
@@ -159,7 +159,7 @@ def _fills(whole: Numbers, below: int, above: int, width: int) -> bool:
     """Whether draws over a whole binary range could well leave these gaps at its ends."""
     count, size = len(whole), 2**width
     if width >= 15:
-        # A short cycle has few chances to come near the ends, however long it runs.
+        # A short cycle has few probabilities to come near the ends, however long it runs.
         distinct = len(np.unique(whole[:EXAMINED]))
         if distinct < min(count, EXAMINED, size) // 4:
             count = distinct

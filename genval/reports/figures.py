@@ -108,9 +108,9 @@ def small_png(plot: Plot, dpi: int = DPI, across: int = 2) -> bytes:
     figure.set_dpi(dpi)
     with _own_style():
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-    picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
     shaded = any(layer.mark == "heatmap" for layer in plot.layers)  # the octree would band it
-    indexed = picture.quantize(
+    indexed = image.quantize(
         method=Image.Quantize.MEDIANCUT if shaded else Image.Quantize.FASTOCTREE
     )
     # The octree averages white with its neighbours, which would show as a grey panel.

@@ -13,16 +13,17 @@ from scipy import special
 from genval.core.arrays import Floats
 from genval.results.plots import Layer, Plot, coordinates
 
-COVERAGE = 0.99  # the chance that a sound source stays inside a band at every point
+COVERAGE = 0.99  # the probability that a correct source stays inside a band at every point
 BAND_LABEL = f"{COVERAGE:.0%} simultaneous band"
 QQ_POINTS = 300
 
 
 @dataclass(frozen=True)
 class QqBand:
-    """Where the sorted values of a uniform sample lie, all at once, with the chance `coverage`.
+    """Where the sorted values of a uniform sample lie, all at once, with the probability
+    `coverage`.
 
-    For another law, pass `expected`, `lower` and `upper` through its quantile function.
+    For another distribution, pass `expected`, `lower` and `upper` through its quantile function.
 
     Attributes:
         ranks: Indices into the sorted sample, from 0: all of them if it is small, otherwise a few
@@ -45,14 +46,14 @@ def qq_band(count: int, coverage: float = COVERAGE, points: int = QQ_POINTS) -> 
         body = np.linspace(0, count - 1, points - 2 * len(tail)).astype(np.int64)
         ranks = np.unique(np.concatenate([tail, body, count - 1 - tail]))
     expected = (ranks + 1) / (count + 1)
-    chance = _pointwise_tail(np.diff(special.logit(expected)) / 2, 1 - coverage)
-    lower = special.betaincinv(ranks + 1, count - ranks, chance)
-    upper = special.betainccinv(ranks + 1, count - ranks, chance)
+    probability = _pointwise_tail(np.diff(special.logit(expected)) / 2, 1 - coverage)
+    lower = special.betaincinv(ranks + 1, count - ranks, probability)
+    upper = special.betainccinv(ranks + 1, count - ranks, probability)
     return QqBand(ranks, expected, lower, upper, coverage)
 
 
 def _pointwise_tail(steps: Floats, risk: float) -> float:
-    """The tail to leave on each side of each point, for a total chance `risk` of a crossing.
+    """The tail to leave on each side of each point, for a total probability `risk` of a crossing.
 
     Standardised order statistics are nearly an Ornstein-Uhlenbeck process in half the logit of the
     rank. Its crossing rate is corrected for the `steps` between points by Siegmund's overshoot.
@@ -68,13 +69,13 @@ def _pointwise_tail(steps: Floats, risk: float) -> float:
 
 
 def count_band(
-    total: int, chances: ArrayLike, coverage: float = COVERAGE, examined: int = 0
+    total: int, probs: ArrayLike, coverage: float = COVERAGE, examined: int = 0
 ) -> tuple[Floats, Floats]:
-    """The least and greatest counts of cells with these chances, for all the cells at once.
+    """The least and greatest counts of cells with these probabilities, for all the cells at once.
 
     If they were picked from more cells, give the number `examined`.
     """
-    shares, cell = np.unique(np.asarray(chances, dtype=np.float64), return_inverse=True)
+    shares, cell = np.unique(np.asarray(probs, dtype=np.float64), return_inverse=True)
     tail = (1 - coverage) / (2 * (examined or len(cell)))
 
     def least(shares: Floats) -> Floats:

@@ -11,8 +11,8 @@ def holm(
 ) -> list[Result]:
     """The rows, with an adjusted p-value and a status for each that has a p-value.
 
-    Holm's method keeps the chance of any false rejection within alpha, however the tests depend
-    on one another. `share` is the part of alpha that this look at the data may spend. The
+    Holm's method keeps the probability of any false rejection within alpha, however the tests
+    depend on one another. `share` is the part of alpha that this look at the data may spend. The
     tests named in `certain` cannot raise a false alarm, so they take no share of alpha.
     """
     raw = {at: row.p_value for at, row in enumerate(results) if row.p_value is not None}

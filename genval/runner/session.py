@@ -230,7 +230,7 @@ class Session:
     def results(self) -> list[Scored]:
         """The trials' rows so far, with raw p-values."""
         _wait(self.pending + self.background)
-        least = self.mapping.sample_chance()
+        least = self.mapping.sample_prob()
         each = self.pool.map(lambda trial: trial.results(self.interim, least), self.trials)
         return [row for rows in each for row in rows]
 

@@ -1,4 +1,4 @@
-"""Samplers: draws from a law, made of the uniforms of any generator.
+"""Samplers: draws from a distribution, made of the uniforms of any generator.
 
     >>> from genval import samplers
     >>> samplers.die(10).from_uniforms([0.73])

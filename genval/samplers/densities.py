@@ -1,4 +1,6 @@
-"""Targets and proposals for rejection: laws and densities on R^d. Points come one to a row."""
+"""Targets and proposals for rejection: distributions and densities on R^d. Points come one to a
+row.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -10,7 +12,7 @@ from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import Call, parse_value, quoted
 from genval.core.user_code import is_reference
-from genval.distributions import Law, as_law
+from genval.distributions import Distribution, as_distribution
 from genval.distributions.base import as_floats
 from genval.samplers.base import Sampler
 from genval.samplers.catalogue import SAMPLERS
@@ -31,16 +33,16 @@ class Density(ABC):
 
 
 class Drawable(Density):
-    """A law with a density, one point of which is made from `width` uniforms above 0.
+    """A distribution with a density, one point of which is made from `width` uniforms above 0.
 
     Attributes:
-        margins: The law of each coordinate, if they are independent.
+        margins: The distribution of each coordinate, if they are independent.
     """
 
     dimension: int
     width: int
     discrete = False
-    margins: list[Law] | None = None
+    margins: list[Distribution] | None = None
 
     @abstractmethod
     def points(self, uniforms: Floats) -> Numbers:
@@ -50,8 +52,8 @@ class Drawable(Density):
 class Product(Drawable):
     """Independent coordinates, each drawn by inversion."""
 
-    def __init__(self, margins: list[Law]) -> None:
-        self.margins = self._laws = margins
+    def __init__(self, margins: list[Distribution]) -> None:
+        self.margins = self._dists = margins
         self.dimension = self.width = len(margins)
         self.discrete = all(law.kind == "discrete" for law in margins)
         self._quantiles = [Quantiles(law) for law in margins]
@@ -60,11 +62,11 @@ class Product(Drawable):
         return np.column_stack([q(u) for q, u in zip(self._quantiles, uniforms.T, strict=True)])
 
     def log(self, points: Numbers) -> Floats:
-        return np.sum([law.logpdf(x) for law, x in zip(self._laws, points.T, strict=True)], axis=0)
+        return np.sum([law.logpdf(x) for law, x in zip(self._dists, points.T, strict=True)], axis=0)
 
 
 class Box(Drawable):
-    """The uniform law on a box, given as a (low, high) pair for each coordinate."""
+    """The uniform distribution on a box, given as a (low, high) pair for each coordinate."""
 
     def __init__(self, sides: Any, name: str) -> None:
         sides = sides.tolist() if isinstance(sides, np.ndarray) else sides
@@ -93,8 +95,8 @@ class Elliptical(Drawable):
 
     def __init__(self, frozen: Any) -> None:
         self._frozen = frozen
-        self._freedom = getattr(frozen, "df", None)
-        normal = self._freedom is None
+        self._df = getattr(frozen, "df", None)
+        normal = self._df is None
         self._centre = frozen.mean if normal else frozen.loc
         try:
             self._factor = np.linalg.cholesky(frozen.cov if normal else frozen.shape)
@@ -108,8 +110,8 @@ class Elliptical(Drawable):
 
     def points(self, uniforms: Floats) -> Floats:
         offsets = special.ndtri(uniforms[:, : self.dimension]) @ self._factor.T
-        if self._freedom is not None:
-            offsets /= np.sqrt(special.chdtri(self._freedom, uniforms[:, -1:]) / self._freedom)
+        if self._df is not None:
+            offsets /= np.sqrt(special.chdtri(self._df, uniforms[:, -1:]) / self._df)
         return self._centre + offsets
 
     def log(self, points: Numbers) -> Floats:
@@ -136,7 +138,7 @@ class Curve(Density):
             return np.log(np.maximum(heights, 0))
 
 
-class _Interval(Law):
+class _Interval(Distribution):
     def __init__(self, low: float, high: float) -> None:
         self.low, self.high = float(low), float(high)
 
@@ -145,7 +147,8 @@ class _Interval(Law):
 
 
 def as_drawable(law: Any) -> Drawable | None:
-    """The law in any form that has a known density; None for a function or anything else."""
+    """The distribution in any form that has a known density; None for a function or anything else.
+    """
     if isinstance(law, str):
         if is_reference(law):
             return None
@@ -154,8 +157,8 @@ def as_drawable(law: Any) -> Drawable | None:
         return Elliptical(law)
     if isinstance(law, Sampler):
         law = law.law
-    is_law = isinstance(law, str | Call | dict | list | tuple) or hasattr(law, "cdf")
-    if not is_law or type(law).__module__.startswith("scipy.stats._multivariate"):
+    is_dist = isinstance(law, str | Call | dict | list | tuple) or hasattr(law, "cdf")
+    if not is_dist or type(law).__module__.startswith("scipy.stats._multivariate"):
         return None
     margins = [_margin(item) for item in (law if _is_list(law) else [law])]
     checked_dimension(len(margins), "accept_reject")
@@ -169,15 +172,15 @@ def checked_dimension(dimension: int, name: str) -> int:
     return dimension
 
 
-def _margin(law: Any) -> Law:
-    """A law in scipy.stats spelling or, failing that, a sampler's."""
+def _margin(law: Any) -> Distribution:
+    """A distribution in scipy.stats spelling or, failing that, a sampler's."""
     try:
-        return as_law(law)
+        return as_distribution(law)
     except GenvalError:
         call = Call(law) if isinstance(law, str) else law
         if not (isinstance(call, Call) and call.name in SAMPLERS):
             raise
-        return as_law(call.apply(SAMPLERS[call.name].factory))
+        return as_distribution(call.apply(SAMPLERS[call.name].factory))
 
 
 def _is_list(value: Any) -> bool:

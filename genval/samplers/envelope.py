@@ -70,9 +70,10 @@ class Envelope:
             raise GenvalError(
                 "the target is 0 at every point tried: check it and where it is sought"
             )
-        # Between two laws, k is the mean number of trials, so a huge one is as good as none.
-        two_laws = isinstance(self.target, Drawable) and self.log_volume is None
-        if most == math.inf or (two_laws and most >= math.log(UNBOUNDED)):
+        # Between two distributions, k is the mean number of trials, so a huge one is as good as
+        # none.
+        two_dists = isinstance(self.target, Drawable) and self.log_volume is None
+        if most == math.inf or (two_dists and most >= math.log(UNBOUNDED)):
             finite = ratios[np.isfinite(ratios)]
             self.check(points, ratios, min(0.0, float(np.median(finite))) if len(finite) else 0.0)
         return most + math.log(MARGINS[points.shape[1] > 1])

@@ -1,6 +1,6 @@
 """Samplers with a rule in closed form.
 
-Their laws are given as text, so that drawing from them never imports scipy.stats.
+Their distributions are given as text, so that drawing from them never imports scipy.stats.
 """
 
 import math
@@ -34,12 +34,12 @@ def uniform(low: Any = 0, high: Any = 1) -> Sampler:
 
 def bernoulli(p: Any, above: bool = False) -> Sampler:
     """1 if U <= p, else 0. With `above`, 1 if U > p, which has probability 1 - p."""
-    chance, above = probability(p, "bernoulli: p"), switch(above, "bernoulli: above")
+    prob, above = probability(p, "bernoulli: p"), switch(above, "bernoulli: above")
     return Formula(
         spell_call("bernoulli", p=p, above=above),
         "1 if U > p" if above else "1 if U <= p",
-        f"bernoulli({1 - chance if above else chance!r})",
-        lambda u: (_successes(u, chance) ^ above).astype(np.int64),
+        f"bernoulli({1 - prob if above else prob!r})",
+        lambda u: (_successes(u, prob) ^ above).astype(np.int64),
     )
 
 
@@ -100,18 +100,18 @@ def normal(mean: Any = 0, sd: Any = 1) -> Sampler:
 class _Binomial(RowSampler):
     def __init__(self, n: Any, p: Any) -> None:
         self.width = as_integer(n, "binomial: n", least=1)
-        self._chance = probability(p, "binomial: p")
+        self._probability = probability(p, "binomial: p")
         if self.width > MOST_BERNOULLI_DRAWS:
             raise GenvalError(
                 "binomial: each draw takes n uniforms, so n must be 2^20 at most; "
                 "use inverse(binom(n, p)), which takes one"
             )
         self.default_count = affordable_count(self.width)
-        law = f"binom({self.width}, {self._chance!r})"
+        law = f"binom({self.width}, {self._probability!r})"
         super().__init__(spell_call("binomial", n=n, p=p), "a sum of Bernoulli draws", law)
 
     def convert(self, rows: Floats) -> Counts:
-        return _successes(rows, self._chance).sum(axis=1, dtype=np.int64)
+        return _successes(rows, self._probability).sum(axis=1, dtype=np.int64)
 
 
 class _BoxMuller(RowSampler):
@@ -141,9 +141,9 @@ class _BoxMuller(RowSampler):
         return {"box-muller": (self._record.values() - self._mean) / self._sd}
 
 
-def _successes(uniforms: Floats, chance: float) -> Any:
+def _successes(uniforms: Floats, probability: float) -> Any:
     # U = 0 must not make an impossible event happen.
-    return (uniforms <= chance) & (chance > 0)
+    return (uniforms <= probability) & (probability > 0)
 
 
 def _check_reach(largest_draw: float, name: str, remedy: str) -> None:

@@ -10,10 +10,10 @@ from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import LARGEST_UNIFORM
 from genval.core.spec import as_integer, as_real
-from genval.distributions import Law, as_law
+from genval.distributions import Distribution, as_distribution
 from genval.distributions.base import as_floats
 from genval.distributions.summed import DENSE, REACH, SummedMass
-from genval.distributions.tables import SUM_TOLERANCE, TableLaw, listed
+from genval.distributions.tables import SUM_TOLERANCE, TableDistribution, listed
 from genval.samplers.base import Formula, Sampler
 from genval.samplers.functions import PROBES, PointFunction
 from genval.samplers.parameters import function_from, is_function, spell, spell_call, switch
@@ -21,7 +21,7 @@ from genval.samplers.quantiles import Quantiles
 from genval.samplers.uniforms import DOUBLE_LEVELS
 
 NEGLIGIBLE = 2.0**-60  # far below the gap between two uniforms
-SLOW_LAW_COUNT = 2**14
+SLOW_DIST_COUNT = 2**14
 
 
 def discrete(values: Any = None, probs: Any = None, pmf: Any = None, start: Any = 0) -> Sampler:
@@ -40,18 +40,18 @@ def discrete(values: Any = None, probs: Any = None, pmf: Any = None, start: Any 
     if pmf is not None:
         first = as_integer(start, "discrete: start")
         name = spell_call("discrete", pmf=pmf, start=first)
-        law = _law_of_pmf(function_from(pmf, "discrete: pmf"), spell(pmf), first)
+        law = _dist_of_pmf(function_from(pmf, "discrete: pmf"), spell(pmf), first)
         return Formula(name, "inversion of a pmf", law, Quantiles(law), pole=True)
     if isinstance(values, Mapping) and probs is None:
         values, probs = list(values), list(values.values())
     values, probs = listed(values, "values"), probs if probs is None else listed(probs, "probs")
-    law = TableLaw(values, probs)
+    law = TableDistribution(values, probs)
     if law.whole and max(-law.low, law.high) > DOUBLE_LEVELS:
         raise GenvalError("discrete: values beyond 2^53 would be rounded; draw their index instead")
     outcomes = np.array([as_real(value, "each value") for value in values])
     outcomes = outcomes.astype(np.int64) if law.whole else outcomes
-    # The values are taken in the order given, which the law does not keep.
-    positions = TableLaw(range(len(values)), probs)
+    # The values are taken in the order given, which the distribution does not keep.
+    positions = TableDistribution(range(len(values)), probs)
     name = spell_call("discrete", values=values, probs=probs)
     return Formula(
         name, "inversion of a table", law, lambda u: outcomes[positions.ppf(u).astype(int)]
@@ -61,9 +61,9 @@ def discrete(values: Any = None, probs: Any = None, pmf: Any = None, start: Any 
 def inverse(law: Any, strict: bool = False) -> Sampler:
     """inf {x : F(x) >= U}; with `strict`, inf {x : F(x) > U}.
 
-    `law` is anything that `--dist` takes, a bare CDF with jumps and flat stretches included.
+    `law` is anything that `--dist` takes, a bare CDF with jumps and flat intervals included.
     """
-    claimed, strict = as_law(law), switch(strict, "inverse: strict")
+    claimed, strict = as_distribution(law), switch(strict, "inverse: strict")
     quantiles = Quantiles(claimed)
 
     def strictly(uniforms: Floats) -> Numbers:
@@ -72,11 +72,11 @@ def inverse(law: Any, strict: bool = False) -> Sampler:
     name = spell_call("inverse", law if is_function(law) else claimed.name, strict=strict)
     sampler = Formula(name, "inversion", claimed, strictly if strict else quantiles, pole=True)
     if claimed.costly and claimed.kind != "unknown":
-        sampler.default_count = SLOW_LAW_COUNT
+        sampler.default_count = SLOW_DIST_COUNT
     return sampler
 
 
-class _HeavyTailed(Law):
+class _HeavyTailed(Distribution):
     """A pmf with too much tail to list. Far from its start and its peak it is taken as smooth."""
 
     kind = "discrete"
@@ -98,7 +98,7 @@ class _HeavyTailed(Law):
         return super().allows(x) & (np.floor(as_floats(x)) == x)
 
 
-def _law_of_pmf(pmf: Callable[..., Any], name: str, start: int) -> Law:
+def _dist_of_pmf(pmf: Callable[..., Any], name: str, start: int) -> Distribution:
     """Terms are listed only until they are spent, since many formulas overflow soon after."""
 
     def term(k: Any) -> Any:
@@ -129,7 +129,7 @@ def _law_of_pmf(pmf: Callable[..., Any], name: str, start: int) -> Law:
             f"the probabilities of {name} from k = {start} on sum to {total:.6g}, not 1: "
             "correct it, or give its first k as start"
         )
-    table = TableLaw(range(start, start + len(terms)), terms)
+    table = TableDistribution(range(start, start + len(terms)), terms)
     table.name = name
     return table
 

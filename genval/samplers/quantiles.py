@@ -1,4 +1,4 @@
-"""inf {x : F(x) >= U} for many U at once, where a law has no fast inverse of its own."""
+"""inf {x : F(x) >= U} for many U at once, where a distribution has no fast inverse of its own."""
 
 from functools import cached_property
 
@@ -6,21 +6,22 @@ import numpy as np
 
 from genval.core.arrays import Floats, Numbers
 from genval.core.source import LARGEST_UNIFORM
-from genval.distributions import Law
-from genval.distributions.tables import EqualIntegers, TableLaw
+from genval.distributions import Distribution
+from genval.distributions.tables import EqualIntegers, TableDistribution
 
-FEW = 64  # this many are left to the law's own search
+FEW = 64  # this many are left to the distribution's own search
 KNOTS_BETWEEN = 16
 # Half the share of a bracket kept by each round of interpolation; bisection does the rest.
 NARROWING = (2.0**-9, 2.0**-17, 2.0**-13)
 
 
 class Quantiles:
-    """A law's quantile function on (0, 1). Integers come as int64 where they always fit."""
+    """A distribution's quantile function on (0, 1). Integers come as int64 where they always fit.
+    """
 
-    def __init__(self, law: Law) -> None:
+    def __init__(self, law: Distribution) -> None:
         self.law = law
-        self._direct = isinstance(law, TableLaw) or _has_closed_inverse(law)
+        self._direct = isinstance(law, TableDistribution) or _has_closed_inverse(law)
 
     def __call__(self, uniforms: Floats) -> Numbers:
         if self._direct or len(uniforms) <= FEW:
@@ -30,7 +31,7 @@ class Quantiles:
         if not (lost := ~np.isfinite(values)).any():
             return values.astype(np.int64) if self._fits_int64 else values
         # SciPy's inverses give NaN or infinity in some far tails; its CDFs still work there.
-        values[lost] = Law.ppf(self.law, uniforms[lost])
+        values[lost] = Distribution.ppf(self.law, uniforms[lost])
         return values
 
     @cached_property
@@ -40,7 +41,7 @@ class Quantiles:
 
     @cached_property
     def _knots(self) -> tuple[Floats, Floats]:
-        """Points that bracket all but 2e-9 of the law, and F at each."""
+        """Points that bracket all but 2e-9 of the distribution, and F at each."""
         tail = np.geomspace(1e-9, 1 / 256, 48)
         points = self.law.ppf(np.concatenate([tail, np.arange(1, 256) / 256, 1 - tail]))
         points = np.unique(points[np.isfinite(points)])
@@ -99,9 +100,13 @@ class Quantiles:
         return high
 
 
-def _has_closed_inverse(law: Law) -> bool:
+def _has_closed_inverse(law: Distribution) -> bool:
     """Whether `law.ppf` is a formula. SciPy's generic one finds each root apart, in Python."""
-    if isinstance(law, EqualIntegers) or law.kind != "continuous" or type(law).ppf is Law.ppf:
+    if (
+        isinstance(law, EqualIntegers)
+        or law.kind != "continuous"
+        or type(law).ppf is Distribution.ppf
+    ):
         return False
     frozen = getattr(getattr(law, "functions", {}).get("ppf"), "__self__", None)
     inverse = getattr(getattr(frozen, "dist", None), "_ppf", None)

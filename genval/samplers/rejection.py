@@ -9,7 +9,7 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, quoted
-from genval.distributions import Law
+from genval.distributions import Distribution
 from genval.samplers.base import Sampler
 from genval.samplers.densities import Box, Curve, Density, Drawable, as_drawable, checked_dimension
 from genval.samplers.envelope import SCATTERED, Envelope, spread_uniforms
@@ -18,7 +18,7 @@ from genval.samplers.parameters import function_from, positive, spell, spell_cal
 from genval.samplers.rejection_base import Rejection
 from genval.samplers.tabulated import Accepted
 
-LEAST_BOX_CHANCE = 1e-3
+LEAST_BOX_PROB = 1e-3
 REGION_PROBES = 2053
 
 
@@ -60,7 +60,7 @@ def under_curve(density: Any, low: Any = None, high: Any = None, height: Any = N
     target = law or Curve(density, "under_curve: density", box.points(probe_uniforms(box.width)))
     log_k = None if height is None else math.log(positive(height, "height")) + box.log_volume
     sampler = _AcceptReject(name, Envelope(target, box, box.log_volume), box, log_k)
-    if (low is None or high is None) and (sampler.chance or 0) < LEAST_BOX_CHANCE:
+    if (low is None or high is None) and (sampler.probability or 0) < LEAST_BOX_PROB:
         raise GenvalError(
             f"under_curve: {spell(density)} fills too little of any box around all of it; "
             "give low and high, or use accept_reject"
@@ -110,9 +110,9 @@ class _Region(Rejection):
         inside: Callable[..., Any],
         label: str,
         box: Box,
-        chance: float | None = None,
+        probability: float | None = None,
     ) -> None:
-        self._box, self.dimension, self.chance = box, box.dimension, chance
+        self._box, self.dimension, self.probability = box, box.dimension, probability
         # Many probes, since calls on arrays cannot be checked by points that all lie outside.
         probes = box.points(probe_uniforms(box.width, REGION_PROBES))
         self._inside = PointFunction(inside, label, probes)
@@ -125,9 +125,9 @@ class _Region(Rejection):
             law = Accepted(
                 name, box.margins[0], lambda t: 1.0 * self.allows(box.points(t[:, None]))
             )
-            self.chance = law.chance or None
-        self.joint = law is None or not law.chance
-        self.budget(self.chance or answers.mean(), box.width)
+            self.probability = law.probability or None
+        self.joint = law is None or not law.probability
+        self.budget(self.probability or answers.mean(), box.width)
         super().__init__(name, "rejection from a box", None if self.joint else law)
 
     def try_points(self, size: int) -> tuple[Numbers, Numbers]:
@@ -168,10 +168,10 @@ class _AcceptReject(Rejection):
         envelope.check(points, ratios, self._log_k)
         self.k = math.exp(min(self._log_k, 700))
         self.vectorised = not isinstance(target, Curve) or target.function.vectorised
-        law = self._own_law(name)
+        law = self._own_dist(name)
         self.joint = law is None
         self.budget(
-            self.chance or np.exp(ratios[:proposed] - self._log_k).mean(), self.dimension + 1
+            self.probability or np.exp(ratios[:proposed] - self._log_k).mean(), self.dimension + 1
         )
         method = "accept-reject" if envelope.log_volume is None else "rejection under a curve"
         super().__init__(name, method, law)
@@ -189,29 +189,31 @@ class _AcceptReject(Rejection):
         else:
             rows = self.take_rows(size, self._maker.width + 1)
             points, uniforms = self._maker.points(self.above_zero(rows[:, :-1])), rows[:, -1]
-        chances = self._chances(points)
-        return points, (uniforms <= chances) & (chances > 0)
+        probs = self._probs(points)
+        return points, (uniforms <= probs) & (probs > 0)
 
     def allows(self, points: Numbers) -> Numbers:
         return self._envelope.log_ratios(points) > -np.inf
 
-    def _chances(self, points: Numbers) -> Floats:
+    def _probs(self, points: Numbers) -> Floats:
         """p / (k q) at each point."""
         ratios = self._envelope.log_ratios(points) if len(points) else np.empty(0)
         self._envelope.check(points, ratios, self._log_k)
         return np.exp(ratios - self._log_k)
 
-    def _own_law(self, name: str) -> Law | list[Law] | None:
-        """The law of the draws, if the battery can map it. Sets `chance` where that is known."""
+    def _own_dist(self, name: str) -> Distribution | list[Distribution] | None:
+        """The distribution of the draws, if the battery can map it. Sets `probability` where that
+        is known.
+        """
         target, maker = self._envelope.target, self._maker
         if isinstance(target, Drawable) and not _truncates(self._envelope, target):
-            self.chance = min(1.0, 1 / self.k)
+            self.probability = min(1.0, 1 / self.k)
             return target.margins[0] if target.margins and self.dimension == 1 else target.margins
         if isinstance(maker, Sampler) or maker.discrete or not maker.margins or self.dimension > 1:
             return None
-        law = Accepted(name, maker.margins[0], lambda t: self._chances(maker.points(t[:, None])))
-        self.chance = min(1.0, law.chance) or None
-        return law if law.chance else None
+        law = Accepted(name, maker.margins[0], lambda t: self._probs(maker.points(t[:, None])))
+        self.probability = min(1.0, law.probability) or None
+        return law if law.probability else None
 
 
 def _shape(name: str, shape: str, box: Any, dimension: Any) -> Rejection:
@@ -226,13 +228,13 @@ def _shape(name: str, shape: str, box: Any, dimension: Any) -> Rejection:
     if shape == "simplex":
         cube = Box([(0, 1)] * d, "region")
         return _Region(name, lambda *x: sum(x) <= 1, shape, cube, 1 / math.factorial(d))
-    chance = (math.pi / 4) ** (d / 2) / math.gamma(d / 2 + 1)
+    probability = (math.pi / 4) ** (d / 2) / math.gamma(d / 2 + 1)
     cube = Box([(-1, 1)] * d, "region")
-    return _Region(name, lambda *x: sum(c * c for c in x) <= 1, shape, cube, chance)
+    return _Region(name, lambda *x: sum(c * c for c in x) <= 1, shape, cube, probability)
 
 
 def _sides(law: Drawable | None, low: Any, high: Any) -> list[Any]:
-    """The box for `under_curve`: as given, or where not, the law's own reach."""
+    """The box for `under_curve`: as given, or where not, the distribution's own reach."""
     if low is None or high is None:
         if law is None or law.margins is None:
             raise GenvalError("under_curve needs the ends of its box: give low and high")
@@ -250,7 +252,8 @@ def _sides(law: Drawable | None, low: Any, high: Any) -> list[Any]:
 
 
 def _truncates(envelope: Envelope, target: Drawable) -> bool:
-    """Whether the box of `under_curve` leaves out a part of the law that draws could show."""
+    """Whether the box of `under_curve` leaves out a part of the distribution that draws could show.
+    """
     box = envelope.proposal
     if not isinstance(box, Box):
         return False

@@ -30,12 +30,12 @@ class Rejection(Sampler):
 
     Attributes:
         dimension: The number of coordinates.
-        chance: The probability that a trial is accepted, if it is known.
+        probability: The probability that a trial is accepted, if it is known.
         trials: The trials behind the draws given so far; `accepted` is their number.
     """
 
     dimension: int
-    chance: float | None = None
+    probability: float | None = None
     vectorised = True
     spread = "with the target's density"
     hopeless: str  # the message for giving up, with {trials} in it
@@ -113,16 +113,16 @@ class Rejection(Sampler):
         self.accepted += len(draws)
         self._counts.add(counts)
         self._points.add(draws)
-        expected = "" if self.chance is None else f"; {self.chance:.4g} expected"
+        expected = "" if self.probability is None else f"; {self.probability:.4g} expected"
         self.facts["Accepted"] = f"{self.acceptance_rate:.4g} of {self.trials:,} trials{expected}"
 
     def records(self) -> dict[str, Any]:
         if self.accepted < defaults.LEAST_COUNT:
             return {}
         kept = self.trial_counts(), self._points.values()
-        return {"trials": TrialCounts(*kept, self.trials, self.accepted, self.chance)}
+        return {"trials": TrialCounts(*kept, self.trials, self.accepted, self.probability)}
 
-    def budget(self, chance: float, width: int) -> None:
-        """Set how many draws are tested by default, for about this chance of accepting."""
-        cost = width * (1 if self.vectorised else SCALAR_COST) / max(chance, 1 / PATIENCE)
+    def budget(self, probability: float, width: int) -> None:
+        """Set how many draws are tested by default, for about this probability of accepting."""
+        cost = width * (1 if self.vectorised else SCALAR_COST) / max(probability, 1 / PATIENCE)
         self.default_count = affordable_count(cost)

@@ -1,8 +1,8 @@
-"""The law of what rejection accepts on the line, where the target is only a formula.
+"""The distribution of what rejection accepts on the line, where the target is only a formula.
 
-On the scale t = Q(y) of the proposal's CDF, the chance w(t) of accepting is bounded by 1 and lives
-on [0, 1], whatever the tails and poles of the target. Its integral is the acceptance rate, and
-its running integral, rescaled, is the CDF.
+On the scale t = Q(y) of the proposal's CDF, the probability w(t) of accepting is bounded by 1 and
+lives on [0, 1], whatever the tails and poles of the target. Its integral is the acceptance rate,
+and its running integral, rescaled, is the CDF.
 """
 
 from collections.abc import Callable
@@ -12,23 +12,25 @@ import numpy as np
 
 from genval.core.arrays import Floats
 from genval.core.source import LARGEST_UNIFORM
-from genval.distributions import Law
+from genval.distributions import Distribution
 
 FIRST_PANELS = 2**15
 MOST_KNOTS = 2**19
 PANEL_ERROR = 1e-13  # as a share of the whole integral
 
 
-class Accepted(Law):
-    """The law of a proposal's draws, each kept with chance `weight(t)`.
+class Accepted(Distribution):
+    """The distribution of a proposal's draws, each kept with probability `weight(t)`.
 
     Attributes:
-        chance: The share of draws kept.
+        probability: The share of draws kept.
     """
 
     accuracy = 1e-10
 
-    def __init__(self, name: str, proposal: Law, weight: Callable[[Floats], Floats]) -> None:
+    def __init__(
+        self, name: str, proposal: Distribution, weight: Callable[[Floats], Floats]
+    ) -> None:
         self.name, self.low, self.high = name, proposal.low, proposal.high
         self._proposal = proposal
         self._knots, self._weights = _refine(
@@ -36,14 +38,14 @@ class Accepted(Law):
         )
         panels = np.diff(self._knots) * (self._weights[:-1] + self._weights[1:]) / 2
         self._up_to = np.append(0.0, np.cumsum(panels))
-        self.chance = float(self._up_to[-1])
+        self.probability = float(self._up_to[-1])
 
     def cdf(self, x: Any) -> Floats:
         t = self._proposal.cdf(x)
         panel = np.clip(np.searchsorted(self._knots, t, side="right") - 1, 0, len(self._knots) - 2)
         mean_weight = (self._weights[panel] + np.interp(t, self._knots, self._weights)) / 2
         area = self._up_to[panel] + (t - self._knots[panel]) * mean_weight
-        return np.clip(area / self.chance, 0, 1)
+        return np.clip(area / self.probability, 0, 1)
 
 
 def _refine(weight: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from genval.core.calling import UserFunction
 from genval.core.deadline import Overdue, time_limit
 from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, spell_integer
-from genval.distributions import Law, as_laws
+from genval.distributions import Distribution, as_distributions
 from genval.samplers.base import RowSampler, Sampler, affordable_count
 from genval.samplers.functions import PointFunction, probe_uniforms, what_happened
 from genval.samplers.joint_claims import joint_claim
@@ -37,7 +37,8 @@ def transform(function: Any, inputs: Any = None, law: Any = None) -> Sampler:
         function: Written for numbers or for arrays, or "my_file.py:name". It may give several
             values, which then make a vector.
         inputs: How many uniforms a draw takes. Default: one for each argument.
-        law: The law claimed for the draws; the values at the end points must be possible under it.
+        law: The distribution claimed for the draws; the values at the end points must be possible
+            under it.
     """
     return _Transform(function, inputs, law)
 
@@ -150,12 +151,12 @@ class _Transform(RowSampler):
             return np.ones(draws.shape, dtype=bool)
         if region := joint_claim(self.law):
             return np.broadcast_to(region.nearly_allows(draws)[:, None], draws.shape)
-        laws = as_laws(self.law)
-        margins = laws if isinstance(laws, list) else [laws] * draws.shape[1]
+        dists = as_distributions(self.law)
+        margins = dists if isinstance(dists, list) else [dists] * draws.shape[1]
         return np.column_stack([_possible(law, x) for law, x in zip(margins, draws.T, strict=True)])
 
 
-def _possible(law: Law, values: Numbers) -> Numbers:
+def _possible(law: Distribution, values: Numbers) -> Numbers:
     slack = max(SLACK, np.finfo(values.dtype).eps) if values.dtype.kind == "f" else 0.0
     values = values.astype(np.float64)
     nearest = np.clip(values, law.low, law.high)

@@ -28,7 +28,7 @@ def test_large_counts_agree_with_scipy(chances):
     counts = np.random.default_rng(1).multinomial(10**8, chances)
     expected = stats.chisquare(counts, 10**8 * chances)
     fit = chi_square.unequal_cells(counts, chances)
-    assert (fit.statistic, fit.freedom) == (pytest.approx(expected.statistic), len(chances) - 1)
+    assert (fit.statistic, fit.df) == (pytest.approx(expected.statistic), len(chances) - 1)
     assert fit.upper == pytest.approx(expected.pvalue, abs=2e-3)
     assert fit.lower == pytest.approx(1 - expected.pvalue, abs=2e-3)
 
@@ -115,7 +115,7 @@ def test_pooling_merges_neighbours_and_loses_nothing():
 def test_a_large_contingency_table_agrees_with_scipy():
     table = np.random.default_rng(2).poisson(np.outer([1, 2, 3], [2, 1, 1, 4]) * 10**6)
     expected, fit = stats.chi2_contingency(table), chi_square.contingency(table)
-    assert (fit.statistic, fit.freedom) == (pytest.approx(expected.statistic), expected.dof)
+    assert (fit.statistic, fit.df) == (pytest.approx(expected.statistic), expected.dof)
     assert fit.upper == pytest.approx(expected.pvalue, abs=2e-3)
 
 

@@ -6,7 +6,7 @@ from statsmodels.tsa.stattools import acf
 import genval
 from genval.batteries import evidence
 from genval.results import bands
-from tests.support import block_of, sound_block
+from tests.support import block_of, random_block
 
 
 def layer(plots, name, mark):
@@ -38,7 +38,7 @@ def test_the_band_for_counts_is_made_of_binomial_quantiles():
 
 
 def test_the_plots_show_the_sample():
-    block = sound_block(200)
+    block = random_block(200)
     uniforms = block.uniforms()
     plots = evidence.uniform_plots(block) + evidence.dependence_plots(block)
     assert layer(plots, "qq", "points").y == pytest.approx(np.sort(uniforms), abs=1e-6)
@@ -50,7 +50,7 @@ def test_the_plots_show_the_sample():
 
 
 def test_a_die_gets_a_bar_for_each_face():
-    block = sound_block(600, levels=6)
+    block = random_block(600, levels=6)
     bars = layer(evidence.uniform_plots(block), "histogram", "bars").y
     assert bars == np.bincount(block.values.astype(int)).tolist()
 
@@ -59,7 +59,7 @@ def test_the_detrended_plot_marks_what_lies_outside_its_band():
     def alerts(block):
         return [mark for mark in evidence.uniform_plots(block)[1].layers if mark.role == "alert"]
 
-    sound = sound_block(10**5)
+    sound = random_block(10**5)
     assert not alerts(sound)
     assert alerts(block_of(sound.uniforms() ** 1.03 * 2.0**64))
 

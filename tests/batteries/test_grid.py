@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from genval.batteries import grid
-from tests.support import block_of, sound_block
+from tests.support import block_of, random_block
 
-WORDS = np.append(sound_block(2000).words, np.array([0, 2**63, 2**64 - 1], dtype=np.uint64))
+WORDS = np.append(random_block(2000).words, np.array([0, 2**63, 2**64 - 1], dtype=np.uint64))
 
 
 @pytest.mark.parametrize(

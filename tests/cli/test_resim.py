@@ -48,10 +48,10 @@ def test_a_depth_estimated_far_over_the_tolerance_is_called_too_deep(cli):
 
 def test_the_two_interval_coin_fails_at_depth_2_and_passes_when_mended(cli):
     naive = cli(*TWO_INTERVALS, "--depth", "2", "-n", "2000", "--json", "--naive")
-    mended = cli(*TWO_INTERVALS, "--depth", "2", "-n", "2000", "--json")
+    fixed = cli(*TWO_INTERVALS, "--depth", "2", "-n", "2000", "--json")
     assert (naive.code, [row["distance"] for row in naive.json["depths"]]) == (1, [0, 0.25])
     assert {"distance", "leftover-uniformity", "position-pairs"} <= failed(naive)
-    assert (mended.code, [row["distance"] for row in mended.json["depths"]]) == (0, [0, 0])
+    assert (fixed.code, [row["distance"] for row in fixed.json["depths"]]) == (0, [0, 0])
 
 
 @pytest.mark.parametrize(

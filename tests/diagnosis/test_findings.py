@@ -57,7 +57,7 @@ def test_a_wrong_centre_or_spread_leads_with_the_fit(rng, draw, dist, words):
 def test_the_named_fit_passes_an_independent_test(rng):
     draws = rng.gamma(3, 1.7, N)
     fit = failed(draws, "gamma(3)").summary.split("They fit ")[1].split(", which")[0]
-    assert stats.kstest(draws, genval.laws.as_law(fit).cdf).pvalue > 0.01
+    assert stats.kstest(draws, genval.distributions.as_distribution(fit).cdf).pvalue > 0.01
 
 
 def test_no_fit_is_named_when_the_shape_is_wrong_too(rng):

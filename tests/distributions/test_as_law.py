@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from genval.distributions import as_law, as_laws, discrete, mixed
+from genval.distributions import as_distribution, as_distributions, discrete, mixed
 from tests.support import refused
 
 POINTS = np.array([-3, -0.5, 0, 0.5, 1, 2.5, 7])
@@ -24,7 +24,7 @@ POINTS = np.array([-3, -0.5, 0, 0.5, 1, 2.5, 7])
     ],
 )
 def test_every_form_of_a_law_gives_its_cdf(form):
-    law = as_law(form)
+    law = as_distribution(form)
     assert law.cdf(POINTS) == pytest.approx(stats.norm.cdf(POINTS, 1, 2))
     assert law.ppf([0.1, 0.7]) == pytest.approx(stats.norm.ppf([0.1, 0.7], 1, 2))
 
@@ -40,7 +40,7 @@ def test_every_form_of_a_law_gives_its_cdf(form):
     ],
 )
 def test_every_form_of_a_discrete_law_gives_its_atoms(form):
-    law = as_law(form)
+    law = as_distribution(form)
     assert (law.kind, law.whole) == ("discrete", True)
     assert law.mass([-1, 0, 0.5, 1, 2]) == pytest.approx([0, 0.25, 0, 0.5, 0.25])
     assert law.ppf([0.2, 0.26, 0.8]).tolist() == [0, 1, 2]
@@ -49,11 +49,14 @@ def test_every_form_of_a_discrete_law_gives_its_atoms(form):
 
 def test_a_law_is_loaded_from_a_file(tmp_path):
     (tmp_path / "mine.py").write_text("def cdf(x):\n    return min(max(x, 0), 1) ** 2\n")
-    assert as_law(f"{tmp_path}/mine.py:cdf").cdf([0.5, 3]).tolist() == [0.25, 1]
+    assert as_distribution(f"{tmp_path}/mine.py:cdf").cdf([0.5, 3]).tolist() == [0.25, 1]
 
 
 def test_commas_between_laws_give_one_for_each_margin():
-    assert [law.name for law in as_laws("norm(0, 1), poisson(3)")] == ["norm(0, 1)", "poisson(3)"]
+    assert [law.name for law in as_distributions("norm(0, 1), poisson(3)")] == [
+        "norm(0, 1)",
+        "poisson(3)",
+    ]
 
 
 def test_a_table_reaches_its_decimal_sums_exactly():
@@ -67,11 +70,15 @@ def test_a_mixed_law_jumps_at_its_atom():
 
 
 def test_a_shifted_lattice_allows_only_its_own_points():
-    assert as_law("poisson(2, 0.1)").allows([0.1, 3.1, 3.0]).tolist() == [True, True, False]
+    assert as_distribution("poisson(2, 0.1)").allows([0.1, 3.1, 3.0]).tolist() == [
+        True,
+        True,
+        False,
+    ]
 
 
 def test_the_ends_of_wide_integers_are_exact():
-    assert as_law("randint(1, 2^64)").last == 2**64 - 1
+    assert as_distribution("randint(1, 2^64)").last == 2**64 - 1
 
 
 @pytest.mark.parametrize(
@@ -95,4 +102,4 @@ def test_the_ends_of_wide_integers_are_exact():
 )
 def test_a_bad_law_is_refused_with_its_cause(form, message):
     with refused(message):
-        as_law(form)
+        as_distribution(form)

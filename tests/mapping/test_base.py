@@ -3,12 +3,12 @@ import pytest
 from scipy import stats
 
 from genval.mapping.noise import Noise
-from tests.support import block_of, sound_block
+from tests.support import block_of, random_block
 
 
 @pytest.mark.parametrize("levels", [2, 6, 1000, 2**15, 2**31 - 1, 2**64 - 59])
 def test_words_are_uniform_and_stay_in_their_cells(levels):
-    block = sound_block(20_000, levels)
+    block = random_block(20_000, levels)
     assert stats.kstest(block.uniforms(), "uniform").pvalue > 1e-4
     cells = [word * levels >> 64 for word in block.words.tolist()]
     slack = levels >> 62  # the width of a cell is rounded to whole words
@@ -17,7 +17,7 @@ def test_words_are_uniform_and_stay_in_their_cells(levels):
 
 @pytest.mark.parametrize("levels", [6, 63, 65, 100, 1000, 1025])
 def test_low_digits_are_uniform_on_any_grid(levels):
-    block = sound_block(10**6, levels)
+    block = random_block(10**6, levels)
     counts = np.bincount(block.digits.view(np.int64), minlength=2**block.resolution.bits)
     assert stats.chisquare(counts).pvalue > 1e-4
 

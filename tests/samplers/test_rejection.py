@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from genval import samplers
-from genval.distributions import as_law
+from genval.distributions import as_distribution
 from genval.samplers import rejection_base as trials
 from tests.support import refused
 
@@ -84,7 +84,7 @@ def test_the_x_of_a_point_under_a_curve_has_that_density():
 
 def test_a_box_that_cuts_a_law_claims_the_truncated_law():
     x = np.linspace(-1, 2, 9)
-    law = as_law(samplers.under_curve("norm()", -1, 2).law)
+    law = as_distribution(samplers.under_curve("norm()", -1, 2).law)
     assert law.cdf(x) == pytest.approx(stats.truncnorm(-1, 2).cdf(x), abs=1e-9)
 
 

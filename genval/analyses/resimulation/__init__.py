@@ -111,10 +111,10 @@ def audit_resimulation(
         if implementation is not None:
             stated = (width and levels, None if generator is None else levels)
             narrow = None if arithmetic == "float64" else arithmetic
-            wish = InputOptions(
+            options = InputOptions(
                 *stated, narrow, None if claim.tree else request.depth, source.seed or 0
             )
-            own = open_implementation(implementation, claim, wish)
+            own = open_implementation(implementation, claim, options)
             if not (claim.tree and isinstance(own, Program)):
                 request = replace(request, depth=_row_length(own, request.depth))
         flags = {

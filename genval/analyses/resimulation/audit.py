@@ -29,13 +29,14 @@ class Audit:
     """The distances, and the question that they answer.
 
     Attributes:
-        machine: The laws and the arithmetic. For the user's code, the nearest model of them.
+        machine: The distributions and the arithmetic. For the user's code, the nearest model of
+            them.
         depths: From depth 1; they may go beyond `asked`. For a tree, its levels.
         asked: The depth that the user wants judged, if any.
         errors: Of the first draw, or of a tree's leaves.
         of_code: Whether the figures are those of the user's code.
         inputs: How many the code has, where the machine's arithmetic cannot hold them all.
-        starved: The draws that leave too few bits for the continuous one that follows them.
+        too_few_bits_at: The draws that leave too few bits for the continuous one that follows them.
     """
 
     machine: Machine
@@ -47,7 +48,7 @@ class Audit:
     tree: Tree | None = None
     of_code: bool = False
     inputs: int | None = None
-    starved: int | None = None
+    too_few_bits_at: int | None = None
 
     @property
     def levels(self) -> int:
@@ -73,7 +74,7 @@ class Audit:
     def unlimited(self) -> bool:
         """Whether every depth that the audit looked at is safe."""
         looked_at = len(self.depths) if self.of_code else MAX_DEPTH
-        return self.safe_depth == looked_at and not self.tree and not self.starved
+        return self.safe_depth == looked_at and not self.tree and not self.too_few_bits_at
 
     def surely_over(self, row: Depth) -> bool:
         """Whether the distance is over the tolerance: exactly, or by an estimate's wide margin."""
@@ -90,7 +91,7 @@ class Audit:
             coarse = error > self.tolerance >= 1 / self.machine.levels
             if follows and coarse and (self.asked or math.inf) > row.depth:
                 depths = self.depths[: self.asked or row.depth + 1]
-                return replace(self, depths=depths, safe_depth=row.depth, starved=row.depth)
+                return replace(self, depths=depths, safe_depth=row.depth, too_few_bits_at=row.depth)
         return self
 
     @cached_property

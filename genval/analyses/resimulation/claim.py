@@ -1,4 +1,4 @@
-"""What the draws should follow: laws used in turn, or the leaves of a tree."""
+"""What the draws should follow: distributions used in turn, or the leaves of a tree."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,7 @@ from genval.theory.resimulation.tree import Tree
 
 @dataclass(frozen=True)
 class ClaimedSteps:
-    """The law of each step. A tree has one, that of its leaves.
+    """The distribution of each step. A tree has one, that of its leaves.
 
     Attributes:
         weights: As they were given, if they were.
@@ -23,7 +23,7 @@ class ClaimedSteps:
     weights: Any = None
 
     def step(self, position: int) -> Partition:
-        """The law of the draw at `position`, counted from 0."""
+        """The distribution of the draw at `position`, counted from 0."""
         return self.steps[position % len(self.steps)]
 
 

@@ -100,13 +100,13 @@ def _periods(
     """Rows of a period's number of losses, and then the sizes of its first `depth`."""
     arrivals, state = _waits(machine, mean, most, count, supply)
     counts = np.arange(most + 1)
-    chances = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
+    probs = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
     sizes, labels = OutcomeCells(machine.steps[0]), [arrivals]
     for position in range(depth):
         unused = arrivals <= position
         state[unused] = machine.held(fresh_uniforms(supply, int(unused.sum())))
         labels.append(machine.owner[machine.advance(state, 0)])
-    cells = [SimpleNamespace(chances=chances / chances.sum()), *[sizes] * depth]
+    cells = [SimpleNamespace(probs=probs / probs.sum()), *[sizes] * depth]
     return Rows(cells, np.array(labels, np.int32))
 
 

@@ -85,7 +85,9 @@ def bits_plot(audit: Audit) -> list[Plot]:
 
 
 def dependence_plot(p_values: Floats, tested: int) -> Plot:
-    """Evidence against the independence of each two positions; on the diagonal, against the law."""
+    """Evidence against the independence of each two positions; on the diagonal, against the
+    distribution.
+    """
     depth = len(p_values)
     block = -(-depth // MAX_SIDE)
     starts = np.arange(0, depth, block)

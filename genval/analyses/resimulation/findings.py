@@ -12,7 +12,7 @@ from genval.analyses.resimulation.wording import (
     values_left,
 )
 from genval.core.text import count
-from genval.samplers.resimulation.sampler import spelled_laws
+from genval.samplers.resimulation.sampler import spelled_dists
 
 NOTABLE_ERROR = 1e-3
 NAMED_OUTCOMES = 4
@@ -25,7 +25,7 @@ def of_model(audit: Audit) -> list[str]:
     if all(len(step.weights) == 1 for step in audit.machine.steps):
         return ["No draw has a choice between outcomes to make, so reuse loses nothing."]
     single = [*_single_outcomes(audit), *_leftover(audit)]
-    if audit.starved:
+    if audit.too_few_bits_at:
         return single
     return [*single, _what_goes_wrong(audit), _adding_up(audit), _instead(audit)]
 
@@ -131,16 +131,16 @@ def _adding_up(audit: Audit) -> str:
 
 def _instead(audit: Audit) -> str:
     machine = audit.machine
-    laws = ", ".join(spelled_laws(machine.steps))
-    if len(laws) > 60 or any(isinstance(v, str) for step in machine.steps for v in step.values):
-        laws = "..."
-    guarded = f"`resim({laws})` takes a fresh uniform in time"
+    dists = ", ".join(spelled_dists(machine.steps))
+    if len(dists) > 60 or any(isinstance(v, str) for step in machine.steps for v in step.values):
+        dists = "..."
+    guarded = f"`resim({dists})` takes a fresh uniform in time"
     if machine.spends.any():
         return f"To be safe at any length, {guarded}."
     entropy = sum(step.entropy for step in machine.steps) / len(machine.steps)
     cost = "" if any(step.split for step in machine.steps) else f", at {_bits(entropy)} per draw"
     return (
-        f"For more draws, {guarded}, and `resim({laws}, exact=True)` recycles an integer state "
+        f"For more draws, {guarded}, and `resim({dists}, exact=True)` recycles an integer state "
         f"with no error at all{cost}."
     )
 

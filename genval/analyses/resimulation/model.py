@@ -1,4 +1,6 @@
-"""The audit of genval's own arithmetic: on laws used in turn, on a tree, or beside given rows."""
+"""The audit of genval's own arithmetic: on distributions used in turn, on a tree, or beside given
+rows.
+"""
 
 from dataclasses import replace
 

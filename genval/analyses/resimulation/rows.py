@@ -15,7 +15,7 @@ from genval.samplers.resimulation.supply import Supply
 from genval.theory.resimulation.machine import Machine
 from genval.theory.resimulation.partition import Partition
 
-CELLS_PER_STRETCH = 16
+CELLS_PER_SEGMENT = 16
 ALL_VALID = "Every draw is one that the distribution can give."
 IMPOSSIBLE = "which the distribution cannot give"
 FROM_ONE = (
@@ -25,14 +25,14 @@ FROM_ONE = (
 
 
 class OutcomeCells:
-    """A law's outcomes, with each continuous stretch cut into equally likely parts."""
+    """A distribution's outcomes, with each continuous interval cut into equally likely parts."""
 
     def __init__(self, step: Partition, printed: bool = True) -> None:
         """Unless draws were `printed`, a continuous one beside an atom is not that atom."""
         self.step = step
         self._slack = 1e-5 if printed or not step.continuous.any() else 0.0
-        parts = np.where(step.continuous, CELLS_PER_STRETCH, 1)
-        self.chances = np.repeat(step.chances / parts, parts)
+        parts = np.where(step.continuous, CELLS_PER_SEGMENT, 1)
+        self.probs = np.repeat(step.probs / parts, parts)
         self._first = np.cumsum(parts) - parts
         self._owners = np.append(np.repeat(np.arange(len(parts)), parts), len(parts))
 
@@ -41,17 +41,19 @@ class OutcomeCells:
         outcomes = self.step.owners[pieces]
         if not self.step.continuous.any():
             return outcomes
-        part = np.clip(within * CELLS_PER_STRETCH, 0, CELLS_PER_STRETCH - 1).astype(np.int64)
+        part = np.clip(within * CELLS_PER_SEGMENT, 0, CELLS_PER_SEGMENT - 1).astype(np.int64)
         return self._first[outcomes] + part * self.step.continuous[outcomes]
 
     def outcomes(self, draws: Numbers) -> Numbers:
-        """The outcomes of draws given by value; their number for one that the law cannot give."""
+        """The outcomes of draws given by value; their number for one that the distribution cannot
+        give.
+        """
         if self._plain and draws.dtype.kind in "biu":
             return np.minimum(draws.astype(np.int64, copy=False).view(np.uint64), len(self._first))
         return self._owners[self.of_values(draws)]
 
     def of_values(self, draws: Numbers) -> Numbers:
-        """The cells of draws given by value; -1 for one that the law cannot give."""
+        """The cells of draws given by value; -1 for one that the distribution cannot give."""
         step, cells = self.step, np.full(len(draws), -1)
         names, atoms, numeric = self._atoms
         if names and draws.dtype.kind in "UO":
@@ -66,19 +68,19 @@ class OutcomeCells:
             )
             cells[matched] = numeric[nearest[matched]]
         if step.continuous.any():
-            rest = np.flatnonzero((cells < 0) & step.law.allows(numbers))
-            stretches = np.flatnonzero(step.continuous[step.owners])
-            low, high = step.edges[stretches], step.edges[stretches + 1]
-            level = step.law.cdf(numbers[rest])
+            rest = np.flatnonzero((cells < 0) & step.dist.allows(numbers))
+            segments = np.flatnonzero(step.continuous[step.owners])
+            low, high = step.edges[segments], step.edges[segments + 1]
+            level = step.dist.cdf(numbers[rest])
             place = np.searchsorted((high[:-1] + low[1:]) / 2, level)
             within = (level - low[place]) / (high - low)[place]
-            cells[rest] = self.of_pieces(stretches[place], within)
+            cells[rest] = self.of_pieces(segments[place], within)
         return cells
 
     @cached_property
     def _atoms(self) -> tuple[dict[str, int], Floats, Numbers]:
         """The cell of each name; the values that are numbers, in order; and their cells."""
-        possible = self.step.chances > 0
+        possible = self.step.probs > 0
         values, cells = np.array(self.step.values, object)[possible], self._first[possible]
         named = np.array([isinstance(value, str) for value in values])
         numeric = ~named & ~self.step.continuous[possible]
@@ -94,7 +96,7 @@ class OutcomeCells:
     @cached_property
     def _plain(self) -> bool:
         """Whether the outcomes are 0, 1, 2, ..., and all possible."""
-        return self.step.values == tuple(range(len(self._first))) and bool(self.step.chances.all())
+        return self.step.values == tuple(range(len(self._first))) and bool(self.step.probs.all())
 
 
 def run_method(machine: Machine, uniforms: Floats, supply: Supply, depth: int) -> Rows:
@@ -150,6 +152,6 @@ def shown(draw: Any) -> str:
 
 def counted_from_one(steps: list[Partition], table: Numbers) -> bool:
     """Whether outcomes that were given no values appear as 1..K, as a die's do."""
-    if table.dtype.kind not in "iuf" or any(step.labels or step.law for step in steps):
+    if table.dtype.kind not in "iuf" or any(step.labels or step.dist for step in steps):
         return False
     return bool(table.min() >= 1 and table.max() == max(len(step.values) for step in steps))

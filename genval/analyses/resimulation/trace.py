@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.resimulation.wording import law_name
+from genval.analyses.resimulation.wording import dist_name
 from genval.core.arrays import Floats
 from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
@@ -83,7 +83,7 @@ def trace_method(
     facts = {"Method": method, "Arithmetic": machine.arithmetic}
     draws = [step.outcome for step in steps]
     return _run(
-        law_name(machine), steps, draws, len(uniforms), flags, warnings=warnings, facts=facts
+        dist_name(machine), steps, draws, len(uniforms), flags, warnings=warnings, facts=facts
     )
 
 

@@ -20,8 +20,8 @@ FIGURES = ("Safe depth", "Worst outcome", "Left in U'")  # the facts that are me
 FEW_BITS = 20
 
 
-def law_name(machine: Machine) -> str:
-    """The laws of the steps, for a title."""
+def dist_name(machine: Machine) -> str:
+    """The distributions of the steps, for a title."""
     names = [
         f"{s.labels} with probabilities {s.name}" if s.labels else s.name for s in machine.steps
     ]
@@ -32,7 +32,7 @@ def law_name(machine: Machine) -> str:
 def claim_name(machine: Machine, tree: Tree | None) -> str:
     """The same, or the size of the tree."""
     if tree is None:
-        return law_name(machine)
+        return dist_name(machine)
     leaves = count(len(tree.weights), "leaf")
     return f"a tree of {leaves} on {count(tree.height, 'level')}"
 
@@ -64,8 +64,8 @@ def proven(audit: Audit) -> list[Result]:
     note = f"At depth {row.depth:,} the distance is {distance(row)}: {standing} the tolerance."
     status = "pass" if audit.within else "fail"
     found = [Result("distance", "independence", status, row.upper_bound, note=note)]  # type: ignore[arg-type]
-    if audit.starved:
-        error = 2.0 ** -((audit.depths[audit.starved - 1].leftover_bits or 0) + 1)
+    if audit.too_few_bits_at:
+        error = 2.0 ** -((audit.depths[audit.too_few_bits_at - 1].leftover_bits or 0) + 1)
         note = (
             f"{values_left(audit)} The CDF of the continuous draw that follows is then off by at "
             f"least {figure(error)}."
@@ -93,7 +93,7 @@ def summary(audit: Audit, sample: AuditSample, tested: Examination) -> str:
     """The verdict's reason, for genval's own method."""
     gives = f"{_what_it_gives(audit)}, at a tolerance of {audit.tolerance:g}"
     rejected = [row for row in failures(tested.results) if row.p_value is not None]
-    if audit.starved and audit.within:
+    if audit.too_few_bits_at and audit.within:
         return f"The continuous draw is too coarse. {tested.results[1].note}"
     if not audit.within and audit.asked:
         seen = f" {rejected[0].note}" if rejected else ""
@@ -127,8 +127,9 @@ def over_tolerance(audit: Audit) -> str:
 def remarks(audit: Audit) -> str:
     """What a distance can hide, with a space before it; or nothing."""
     errors, noun, found = audit.errors, outcome_noun(audit), []
-    # A law with an endless tail always has atoms that are rarer than one value of the uniform.
-    if errors and audit.machine.steps[0].law is None:
+    # A distribution with an endless tail always has atoms that are rarer than one value of the
+    # uniform.
+    if errors and audit.machine.steps[0].dist is None:
         if never := len(errors.unreachable):
             found.append(f"{count(never, noun)} can never occur.")
         if errors.excess[1] >= 1.01:
@@ -139,10 +140,10 @@ def remarks(audit: Audit) -> str:
 
 def values_left(audit: Audit) -> str:
     """A sentence, where one draw or one descent of a tree takes most of the bits."""
-    row = audit.depths[-1 if audit.tree else (audit.starved or 1) - 1]
+    row = audit.depths[-1 if audit.tree else (audit.too_few_bits_at or 1) - 1]
     bits = row.leftover_bits
     few = min(FEW_BITS, math.log2(audit.machine.levels) * 2 / 3)
-    if bits is None or (bits > few and not audit.starved):
+    if bits is None or (bits > few and not audit.too_few_bits_at):
         return ""
     when = "At a leaf" if audit.tree else f"After draw {row.depth:,}"
     values = count(round(2**bits), "value")

@@ -79,7 +79,7 @@ class Examiner:
         seed = zlib.crc32(f"{job.seed} {spell_point(point)}".encode())
         try:
             with seeded_globals(seed):
-                draws, law = self._draw(point, seed)
+                draws, dist = self._draw(point, seed)
         except Overdue:
             self._hangs += 1
             return hung(point, self._asked, self._allowed)
@@ -98,7 +98,7 @@ class Examiner:
             )
         try:
             claim = self._family().claim(point)
-            run = validate(draws, law if claim is None else claim, **job.testing, jobs=1)
+            run = validate(draws, dist if claim is None else claim, **job.testing, jobs=1)
         except GenvalError as error:
             return untested(
                 point, "inconclusive", f"Not tested: {error.message}.", refusal=error.message

@@ -12,12 +12,13 @@ from genval.mapping.resolution.precision import checked_format
 from genval.mapping.uniform import uniform_mapping
 
 if TYPE_CHECKING:
-    from genval.distributions import Law
+    from genval.distributions import Distribution
 
 
 @dataclass
 class Claim:
-    """What the draws are said to be: a law, or else uniform, with `--bits` or `--range`."""
+    """What the draws are said to be: a distribution, or else uniform, with `--bits` or `--range`.
+    """
 
     stream: Source
     dist: Any
@@ -28,42 +29,44 @@ class Claim:
     def __post_init__(self) -> None:
         self._stored = checked_format(self.precision)
 
-    def settle(self) -> "Law | list[Law] | None":
-        """One law, or one for each margin. Called before any reading, to refuse a misspelt one."""
-        law = self.stream.law if self.dist is None else self.dist
-        if law is not None:
-            from genval.distributions import as_laws
+    def settle(self) -> "Distribution | list[Distribution] | None":
+        """One distribution, or one for each margin. Called before any reading, to refuse a misspelt
+        one.
+        """
+        dist = self.stream.law if self.dist is None else self.dist
+        if dist is not None:
+            from genval.distributions import as_distributions
 
-            self.dist = as_laws(law)
+            self.dist = as_distributions(dist)
         return self.dist
 
     def mapping(self, head: Numbers) -> DrawMapping:
         """The mapping for a stream that begins with `head`, which may hold vectors in rows."""
-        laws = self.settle()
+        dists = self.settle()
         if head.ndim == 2:
-            return VectorMapping(head.ravel(), head.shape[1], laws, self._margin)
-        if isinstance(laws, list) and len(laws) > 1:
+            return VectorMapping(head.ravel(), head.shape[1], dists, self._margin)
+        if isinstance(dists, list) and len(dists) > 1:
             raise GenvalError(
-                f"there are {len(laws)} distributions, but {self.stream.name} gives single "
+                f"there are {len(dists)} distributions, but {self.stream.name} gives single "
                 "numbers: give one distribution, or a source of vectors"
             )
-        return self._margin(head, laws[0] if isinstance(laws, list) else laws)
+        return self._margin(head, dists[0] if isinstance(dists, list) else dists)
 
-    def _margin(self, head: Numbers, law: "Law | None", margin: int = 0) -> DrawMapping:
+    def _margin(self, head: Numbers, dist: "Distribution | None", margin: int = 0) -> DrawMapping:
         levels, bits, span = self.stream.levels, self.bits, self.span
         if self._stored and head.dtype.kind != "f":
             raise GenvalError(f"{self.stream.name} gives integers: leave out --precision")
-        if law is None:
+        if dist is None:
             return uniform_mapping(head, levels, bits, span, self._stored)
-        from genval.mapping.cdf.transform import is_standard_uniform, law_mapping
+        from genval.mapping.cdf.transform import cdf_mapping, is_standard_uniform
 
-        if (levels, bits, span) != (None, None, None) and is_standard_uniform(law):
+        if (levels, bits, span) != (None, None, None) and is_standard_uniform(dist):
             return uniform_mapping(head, levels, bits, span, self._stored)
         if span is not None:
-            raise GenvalError(f"{law.name} has a range of its own: leave out --range")
+            raise GenvalError(f"{dist.name} has a range of its own: leave out --range")
         if bits is not None and bits > 64:
             raise GenvalError(f"--bits must be from 1 to 64, not {bits}")
         underlying = getattr(self.stream, "uniform_levels", None) or 2**53
         # A sampler gives 2^53 for any generator of doubles, which says nothing of their grid.
         declared = 2**bits if bits else underlying if underlying < 2**53 else None
-        return law_mapping(head, law, declared, margin, self._stored)
+        return cdf_mapping(head, dist, declared, margin, self._stored)

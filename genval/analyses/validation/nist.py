@@ -238,8 +238,8 @@ class _Unpacker(DrawMapping):
     def map(self, draws: Numbers, start: int) -> Any:
         return Sequences(draws, np.unpackbits(draws.view(np.uint8), axis=1, count=self.length))
 
-    def sample_chance(self) -> float:
-        return self._inner.sample_chance()
+    def sample_prob(self) -> float:
+        return self._inner.sample_prob()
 
     def validity(self) -> Validity | None:
         return self._inner.validity()

@@ -117,7 +117,7 @@ def _marks(found: Examination, tallies: dict[str, SequenceScores]) -> str:
     rows = sum(len(tally.labels) for tally in tallies.values())
     marked = sum(int(tally.marked().sum()) for tally in tallies.values())
     doubted = sum(int(tally.marked().sum()) for tally in tallies.values() if tally.doubt)
-    luck = sum(len(tally.labels) * _chance_of_mark(tally) for tally in tallies.values())
+    luck = sum(len(tally.labels) * _prob_of_mark(tally) for tally in tallies.values())
     return (
         f"NIST's criteria, which judge each row alone, mark {marked or 'none'} of "
         + count(rows, "row")
@@ -144,7 +144,7 @@ def _findings(found: Examination, tallies: dict[str, SequenceScores]) -> list[st
     return findings
 
 
-def _chance_of_mark(tally: SequenceScores) -> float:
+def _prob_of_mark(tally: SequenceScores) -> float:
     """For a row whose p-values are uniform."""
     least, most = tally.passing_range()
     few = special.bdtr(least - 1, tally.count, 1 - LEVEL)

@@ -67,7 +67,7 @@ def _with_transform(request: Request) -> tuple[Any, Any]:
 
 def check_claim(dist: Any) -> None:
     """Refuse a claim that names no distribution, without testing anything."""
-    from genval.distributions import as_laws
+    from genval.distributions import as_distributions
 
     if not claim_about_rows(dist) and not joint_claim(dist):
-        as_laws(dist)
+        as_distributions(dist)

@@ -1,7 +1,8 @@
-"""Validating points whose law is that of a rejection sampler: a region, or a density on R^d.
+"""Validating points whose distribution is that of a rejection sampler: a region, or a density on
+R^d.
 
-Their coordinates depend on one another and have no known laws, so the battery cannot map them.
-They are compared instead with points that the same method makes of reference noise.
+Their coordinates depend on one another and have no known distributions, so the battery cannot map
+them. They are compared instead with points that the same method makes of reference noise.
 """
 
 from collections.abc import Iterator
@@ -37,7 +38,7 @@ PLOTTED = 2000
 
 
 class Points(SourceSubject):
-    """Points that claim the joint law of a rejection sampler, the `model`."""
+    """Points that claim the joint distribution of a rejection sampler, the `model`."""
 
     def __init__(self, source: Source, request: Request, model: Rejection) -> None:
         super().__init__(source, request)

@@ -9,7 +9,7 @@ import numpy as np
 from genval.core.errors import GenvalError
 from genval.core.text import count, joined, value_text
 from genval.diagnosis.explanation import Explanation
-from genval.distributions.base import Law
+from genval.distributions.base import Distribution
 from genval.mapping.base import DrawMapping
 from genval.results.result import Result
 from genval.results.verdict import ran
@@ -63,57 +63,57 @@ def too_rare(
     """
     margins: list[Any] = getattr(mapping, "margins", [mapping])
     draws, enough = values // len(margins), math.log(LOOKS * tests * len(margins) / alpha)
-    laws = {
-        m: law
+    dists = {
+        m: dist
         for m, each in enumerate(margins)
-        if isinstance(law := getattr(each, "law", None), Law)
+        if isinstance(dist := getattr(each, "dist", None), Distribution)
     }
     rare: list[tuple[float, str]] = []
     with suppress(GenvalError), np.errstate(all="ignore"):  # a user's CDF may fail far out
-        for margin, law in laws.items() if len(set(margins)) > 1 else list(laws.items())[:1]:
+        for margin, dist in dists.items() if len(set(margins)) > 1 else list(dists.items())[:1]:
             where = f" in margin {margin + 1}" * (len(set(margins)) > 1)
-            rare += [(chance, what + where) for chance, what in _rare_outcomes(law, enough / draws)]
+            rare += [(prob, what + where) for prob, what in _rare_outcomes(dist, enough / draws)]
         if rare:
-            chance, what = min(rare)
+            prob, what = min(rare)
             return [
-                f"But the run is too short to check {what} (probability {chance:.2g}): "
-                f"{_rough(draws * chance)} were expected, so a sampler that never gives any can "
-                f"pass. That takes about {_rough(enough / chance)} draws."
+                f"But the run is too short to check {what} (probability {prob:.2g}): "
+                f"{_rough(draws * prob)} were expected, so a sampler that never gives any can "
+                f"pass. That takes about {_rough(enough / prob)} draws."
             ], []
-        if len(margins) == 1 and laws:
-            return [], _unseen_tails(laws[0], enough / draws)
+        if len(margins) == 1 and dists:
+            return [], _unseen_tails(dists[0], enough / draws)
     return [], []
 
 
-def _rare_outcomes(law: Law, least: float) -> list[tuple[float, str]]:
+def _rare_outcomes(dist: Distribution, least: float) -> list[tuple[float, str]]:
     """Those with a probability under `least`."""
-    atoms, chances = law.atoms()
-    if law.kind != "continuous":
-        median = law.ppf([0.5])
-        if 0 < (rest := float(law.below(median)[0] + law.sf(median)[0])) < min(least, 0.5):
+    atoms, probs = dist.atoms()
+    if dist.kind != "continuous":
+        median = dist.ppf([0.5])
+        if 0 < (rest := float(dist.below(median)[0] + dist.sf(median)[0])) < min(least, 0.5):
             return [(rest, f"values other than {value_text(median[0])}")]
     # In a long table all values may be rare, and only their groups are tested.
-    rare = (chances > 0) & (chances < min(least, chances.max(initial=0) / 100))
+    rare = (probs > 0) & (probs < min(least, probs.max(initial=0) / 100))
     if not rare.any():
         return []
-    rarest = np.flatnonzero(rare)[np.argmin(chances[rare])]
-    return [(float(chances[rarest]), f"the value {value_text(atoms[rarest])}")]
+    rarest = np.flatnonzero(rare)[np.argmin(probs[rare])]
+    return [(float(probs[rarest]), f"the value {value_text(atoms[rarest])}")]
 
 
-def _unseen_tails(law: Law, least: float) -> list[str]:
-    if law.costly or least > 0.25:
+def _unseen_tails(dist: Distribution, least: float) -> list[str]:
+    if dist.costly or least > 0.25:
         return []
-    low, high = float(law.ppf([least])[0]), float(law.isf([least])[0])
-    sides = [f"below {_limit(low, law)}"] * (law.low < low and not math.isfinite(law.low))
-    sides += [f"above {_limit(high, law)}"] * (high < law.high and not math.isfinite(law.high))
+    low, high = float(dist.ppf([least])[0]), float(dist.isf([least])[0])
+    sides = [f"below {_limit(low, dist)}"] * (dist.low < low and not math.isfinite(dist.low))
+    sides += [f"above {_limit(high, dist)}"] * (high < dist.high and not math.isfinite(dist.high))
     never = ", or never ".join(sides)
     return [f"A run of this length could pass a sampler that never goes {never}."] * bool(sides)
 
 
-def _limit(value: float, law: Law) -> str:
+def _limit(value: float, dist: Distribution) -> str:
     """To about a hundredth of its distance from the median."""
-    distance = abs(value - float(law.ppf([0.5])[0]))
-    if law.whole or not 0 < distance < math.inf:
+    distance = abs(value - float(dist.ppf([0.5])[0]))
+    if dist.whole or not 0 < distance < math.inf:
         return value_text(value)
     return value_text(round(value, 2 - math.floor(math.log10(distance))))
 

@@ -1,6 +1,6 @@
 """Do nearby seeds give unrelated streams? The battery on first outputs, and on streams interleaved.
 
-Programs seed their workers or their repetitions 1, 2, 3, ... A generator that is sound on one
+Programs seed their workers or their repetitions 1, 2, 3, ... A generator that is correct on one
 stream may still start them all in step.
 """
 
@@ -93,7 +93,8 @@ class AcrossSeeds(Values):
         if (stream := self.source.alone()) is not None:
             alone = failures(run_battery(Values(stream, self.request), found.settings).results)
         own = [row for row in alone or [] if row.family != Family.STRUCTURE]
-        # The seed tests take the claimed law on trust, so they blame the seeds only where it holds.
+        # The seed tests take the claimed distribution on trust, so they blame the seeds only where
+        # it holds.
         trusted = all(row.family != Family.UNIFORMITY for row in own)
         direct = [row for row in failed if row.name in _direct(found) and trusted]
         said = "If one long stream passes, the fault lies in the seeding." * (not direct)
@@ -124,8 +125,8 @@ class AcrossSeeds(Values):
         draws = self.source.rounds(max(LEAST_LENGTH, SEARCHED // seeds))
         draws = draws.reshape(len(draws) // seeds, seeds, -1)[:, :, 0]
         wide = np.ascontiguousarray(draws, draws.dtype if draws.itemsize == 8 else np.float64)
-        repeat_chance = mapping.resolution.repeat_chance
-        return SeedGrid(uniforms, wide.view(np.uint64), repeat_chance, self.source.start)
+        repeat_prob = mapping.resolution.repeat_prob
+        return SeedGrid(uniforms, wide.view(np.uint64), repeat_prob, self.source.start)
 
 
 def _direct(found: Examination) -> set[str]:

@@ -18,11 +18,11 @@ from genval.core.errors import GenvalError
 from genval.core.source import Source, to_uniforms
 from genval.core.text import listed
 from genval.diagnosis.explanation import Explanation
-from genval.distributions import as_law
+from genval.distributions import as_distribution
 from genval.distributions.tables import EqualIntegers
 from genval.files.base import FileSource
 from genval.mapping.base import DrawMapping
-from genval.mapping.uniform import DEMAND_LAW
+from genval.mapping.uniform import DEMAND_DIST
 from genval.mapping.uniform_integers import IntegerMapping
 from genval.results.bands import qq_band, qq_plot
 from genval.results.plots import Plot
@@ -152,7 +152,7 @@ class Textbook(Values):
                     f"{seen}, and are too few to show their range: pass --range LO:HI if its "
                     "integers are equally likely, or name their distribution with --dist"
                 )
-        elif np.mean((finite < 0) | (finite > 1)) > DEMAND_LAW:
+        elif np.mean((finite < 0) | (finite > 1)) > DEMAND_DIST:
             raise GenvalError(
                 f"{seen}, so they are not uniform on [0, 1]: name their distribution with --dist, "
                 'such as --dist "norm(0, 1)"'
@@ -166,16 +166,16 @@ class Textbook(Values):
         if len(block) < LEAST:
             return None
         values, levels, grid = block.draws.astype(np.float64), block.resolution.levels, None
-        law, discrete = getattr(mapping, "law", None), getattr(mapping, "discrete", False)
-        if law is None and isinstance(mapping, IntegerMapping):
+        dist, discrete = getattr(mapping, "dist", None), getattr(mapping, "discrete", False)
+        if dist is None and isinstance(mapping, IntegerMapping):
             own = self.source.levels is not None and self.claim.span is None
             if levels > (MOST_DIGITS if own else MOST_FACES):
                 values, grid = to_uniforms(block.values, levels), levels
             else:
-                law, discrete = EqualIntegers(mapping.low, mapping.high), True
-        law = law or as_law("uniform")
+                dist, discrete = EqualIntegers(mapping.low, mapping.high), True
+        dist = dist or as_distribution("uniform")
         return TextbookSample(
-            values, block, law, discrete, self._alpha, grid, mapping.sample_chance()
+            values, block, dist, discrete, self._alpha, grid, mapping.sample_prob()
         )
 
 
@@ -186,7 +186,7 @@ def _workings(found: Examination) -> list[tuple[Result, Working]]:
 
 def _qq(sample: TextbookSample) -> Plot:
     band = qq_band(len(sample))
-    x, low, high = (sample.law.ppf(u) for u in (band.expected, band.lower, band.upper))
+    x, low, high = (sample.dist.ppf(u) for u in (band.expected, band.lower, band.upper))
     return qq_plot(
         "qq",
         "QQ plot",

@@ -1,8 +1,8 @@
 """Is each value a sum of two earlier ones, as in lagged Fibonacci and shift-register generators?
 
 The relation is learned from the start of the sample and confirmed on values that the search never
-saw. There, the newest term is uniform whatever came before it, so a sound source satisfies any
-relation with a known chance each time, and the count is exactly binomial.
+saw. There, the newest term is uniform whatever came before it, so a correct source satisfies any
+relation with a known probability each time, and the count is exactly binomial.
 """
 
 from collections.abc import Iterator
@@ -263,10 +263,10 @@ def _spell_sum(terms: list[_Term]) -> str:
     return " ".join(words[1:])
 
 
-def _confirmed(hits: np.ndarray, chance: float, relation: str) -> Outcome:
+def _confirmed(hits: np.ndarray, probability: float, relation: str) -> Outcome:
     count = int(np.count_nonzero(hits))
     note = f"Three values are tied: {relation} in {count:,} of {len(hits):,} fresh cases."
-    return Outcome(count, binomial_upper(count, len(hits), chance), note)
+    return Outcome(count, binomial_upper(count, len(hits), probability), note)
 
 
 def _nothing(finding: str, far: int) -> Outcome:

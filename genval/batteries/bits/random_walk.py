@@ -28,27 +28,29 @@ def random_walk(sample: Block, setup: Setup, view: str = "high", steps: int = 51
     counts = np.zeros((len(MEASURES), steps + 1), dtype=np.int64)
     _walk(bits, steps, counts)
     fits = [
-        unequal_cells(seen, chances, least=walks / CELLS / 2)
-        for seen, chances in zip(counts, walk_laws(steps), strict=True)
+        unequal_cells(seen, probs, least=walks / CELLS / 2)
+        for seen, probs in zip(counts, walk_dists(steps), strict=True)
     ]
     fit, measure = min(zip(fits, MEASURES, strict=True), key=lambda pair: pair[0].p_value)
     note = fit.outcome(f"The {measure} of {walks:,} walks of {steps} steps on {subject}").note
     return two_tailed(fit.statistic, fit.tails.among(len(fits)), note, samples=walks * steps)
 
 
-def walk_laws(steps: int) -> tuple[Floats, Floats, Floats]:
-    """The laws of the steps up, the maximum (by reflection) and the time above zero (arcsine)."""
+def walk_dists(steps: int) -> tuple[Floats, Floats, Floats]:
+    """The distributions of the steps up, the maximum (by reflection) and the time above zero
+    (arcsine).
+    """
     outcome = np.arange(steps + 1)
-    ups = _coin_chances(steps, outcome)
+    ups = _coin_probs(steps, outcome)
     highest = ups[(steps + outcome + 1) // 2]
     half = outcome[: steps // 2 + 1]
-    level = _coin_chances(2 * half, half)
+    level = _coin_probs(2 * half, half)
     above = np.zeros(steps + 1)
     above[::2] = level * level[::-1]
     return ups, highest, above
 
 
-def _coin_chances(flips: int | Counts, heads: Counts) -> Floats:
+def _coin_probs(flips: int | Counts, heads: Counts) -> Floats:
     ways = special.gammaln(flips + 1) - special.gammaln(heads + 1)
     logs = ways - special.gammaln(flips - heads + 1) - flips * np.log(2)
     return np.exp(np.maximum(logs, -700))

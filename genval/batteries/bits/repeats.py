@@ -45,13 +45,13 @@ class LaggedRepeats:
 class RecentRepeats:
     """Values found in a table of recent ones, which reaches about `reach` steps back.
 
-    The table never holds more than `reach` values, so a hit has at most reach / levels chance.
+    The table never holds more than `reach` values, so a hit has at most reach / levels probability.
     """
 
     def __init__(self, setup: Setup, reach: int = 2**10) -> None:
         self.bits = within("reach", reach, 2, 2**22).bit_length() - 1
-        self.chance = 2**self.bits / setup.resolution.levels
-        if self.chance > 1 / 16:
+        self.probability = 2**self.bits / setup.resolution.levels
+        if self.probability > 1 / 16:
             raise Irrelevant
         setup.require(2**self.bits // 16)
         # Arbitrary first entries, unlike zeros, are no likelier to be hit by a faulty source.
@@ -65,9 +65,9 @@ class RecentRepeats:
     def result(self) -> Outcome:
         note = (
             f"{self.hits:,} values repeat one of about {len(self.table):,} recent ones; "
-            f"chance gives at most {spell_mean(self.seen * self.chance)}."
+            f"chance gives at most {spell_mean(self.seen * self.probability)}."
         )
-        return Outcome(self.hits, binomial_upper(self.hits, self.seen, self.chance), note)
+        return Outcome(self.hits, binomial_upper(self.hits, self.seen, self.probability), note)
 
 
 @kernel

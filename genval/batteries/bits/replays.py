@@ -1,7 +1,7 @@
-"""Does a stretch of the stream turn up again, however far back it first appeared?
+"""Does a sequence of the stream turn up again, however far back it first appeared?
 
-Stretches that hold at least 128 bits are fingerprinted. Only those whose opening values hash low
-enough are kept, fewer as the stream grows; a replayed stretch opens with the same values, so both
+Sequences that hold at least 128 bits are fingerprinted. Only those whose opening values hash low
+enough are kept, fewer as the stream grows; a replayed sequence opens with the same values, so both
 copies are kept or neither.
 """
 
@@ -16,21 +16,21 @@ from genval.core.arrays import Counts, Words
 from genval.core.block import Block
 from genval.core.jit import kernel
 
-STRETCH_BITS = 128
+SEGMENT_BITS = 128
 OPENING = 4
-MAX_REPEAT_CHANCE = 1 / 64  # four coarser values are too few to choose stretches by
+MAX_REPEAT_PROB = 1 / 64  # four coarser values are too few to choose sequences by
 _RUN = 128
 
 
 @register_test("replays", Family.PERIOD)
 class Replays:
-    """Stretches of values that appear twice, as after a reseeding, a fork or a rewound file."""
+    """Sequences of values that appear twice, as after a reseeding, a fork or a rewound file."""
 
     def __init__(self, setup: Setup, kept: int = 2**18) -> None:
-        self.chance = setup.resolution.repeat_chance
-        if self.chance > MAX_REPEAT_CHANCE:
+        self.probability = setup.resolution.repeat_prob
+        if self.probability > MAX_REPEAT_PROB:
             raise Irrelevant
-        self.length = max(OPENING, math.ceil(STRETCH_BITS / -math.log2(self.chance)))
+        self.length = max(OPENING, math.ceil(SEGMENT_BITS / -math.log2(self.probability)))
         self.kept = within("kept", kept, 2**12, 2**22)
         self.store = np.empty((2 * kept, 3), dtype=np.uint64)  # opening hash, print, position
         self.stored = self.seen = 0
@@ -61,8 +61,8 @@ class Replays:
         twice = int(np.count_nonzero(prints[1:] == prints[:-1]))
         if not twice:
             return Outcome(0, 1.0, f"None of {self.stored:,} sequences of values appears twice.")
-        # Either two stretches are truly equal by chance, or only their fingerprints are.
-        truly = self.seen**2 / 2 * self.chance**self.length
+        # Either two sequences are truly equal by chance, or only their fingerprints are.
+        truly = self.seen**2 / 2 * self.probability**self.length
         p_value = min(1.0, truly + poisson_upper(twice, self.stored**2 / 2 / 2**64))
         first, again = self._earliest_replay()
         note = (

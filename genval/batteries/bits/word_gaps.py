@@ -1,9 +1,9 @@
 """Does a 16-bit word come back too soon, too late, or at favourite distances?
 
-Gaps of different words depend on one another, so their counts have no simple law. But given the
-past, each word that is waiting to return does so with chance 2^-16. So the returns R at any set of
-distances, against the waits W spent at those distances, make exp(s R - (e^s - 1) W / 2^16) a
-supermartingale for every fixed s. One over a fixed average of these is a valid p-value.
+Gaps of different words depend on one another, so their counts have no simple distribution. But
+given the past, each word that is waiting to return does so with probability 2^-16. So the returns R
+at any set of distances, against the waits W spent at those distances, make exp(s R - (e^s - 1) W /
+2^16) a supermartingale for every fixed s. One over a fixed average of these is a valid p-value.
 """
 
 import numpy as np

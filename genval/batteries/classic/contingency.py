@@ -18,7 +18,7 @@ def lagged_contingency(sample: Block, setup: Setup, lags: int = 16, side: int = 
     """Tables of each value against the one some places later, for dependence of any shape.
 
     The margins are taken as seen, so an uneven but independent stream passes. Each lag has two
-    tables, of the pairs that start in odd and in even stretches of `lag` values, so that no value
+    tables, of the pairs that start in odd and in even sequences of `lag` values, so that no value
     is in a table twice. The p-value is that of the worst table, times the number of tables.
     """
     setup.require(100)
@@ -31,7 +31,7 @@ def lagged_contingency(sample: Block, setup: Setup, lags: int = 16, side: int = 
     fit = chi_square.contingency(table)
     note = (
         f"Of the {side} by {side} tables at lags 1 to {lags}, the least even is at lag {lag}: "
-        f"chi-square is {fit.statistic:,.1f}, against {fit.freedom:,} on average."
+        f"chi-square is {fit.statistic:,.1f}, against {fit.df:,} on average."
     )
     p_value = least_of(fit.upper, 2 * lags)
     return Outcome(fit.statistic, p_value, note, evidence=lambda: _plot(table, lag))

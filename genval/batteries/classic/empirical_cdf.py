@@ -51,7 +51,8 @@ def anderson_darling(sample: Block, setup: Setup) -> Outcome:
 
 
 def kolmogorov_tails(distance: float, count: int) -> tuple[float, float]:
-    """P(D <= distance) and P(D >= distance): the limit law, with Vrbik's correction for n."""
+    """P(D <= distance) and P(D >= distance): the limit distribution, with Vrbik's correction for n.
+    """
     x = distance * math.sqrt(count)
     x += 1 / (6 * math.sqrt(count)) + (x - 1) / (4 * count)
     upper = float(special.kolmogorov(x))

@@ -46,8 +46,8 @@ class EqualCells:
 
     def result(self) -> list[Outcome]:
         fine = self.table.counts
-        counts, chances, _ = _merged(fine, self.broad)
-        fit = chi_square.unequal_cells(counts, chances)
+        counts, probs, _ = _merged(fine, self.broad)
+        fit = chi_square.unequal_cells(counts, probs)
         outcomes = [
             fit.outcome(self._subject(self.broad), evidence=lambda: _plot(fine, self.broad))
         ]
@@ -64,18 +64,17 @@ class EqualCells:
 
 
 def _merged(fine: Counts, cells: int) -> tuple[Counts, np.ndarray, np.ndarray]:
-    """Counts, chances and middles of `cells` groups of neighbours, as equal as they can be."""
+    """Counts, probabilities and middles of `cells` groups of neighbours, as equal as they can be.
+    """
     edges = np.arange(cells + 1) * len(fine) // cells
     middles = (edges[1:] + edges[:-1]) / (2 * len(fine))
     return np.add.reduceat(fine, edges[:-1]), np.diff(edges) / len(fine), middles
 
 
 def _plot(fine: Counts, cells: int) -> Plot:
-    counts, chances, middles = _merged(fine, min(cells, MAX_BARS))
+    counts, probs, middles = _merged(fine, min(cells, MAX_BARS))
     title = f"Counts in {len(counts)} cells"
-    return counts_plot(
-        "cells", title, "value, scaled to the unit interval", middles, counts, chances
-    )
+    return counts_plot("cells", title, "value, scaled to the unit interval", middles, counts, probs)
 
 
 def _fine_plot(fine: Counts) -> Plot:
@@ -86,7 +85,7 @@ def _fine_plot(fine: Counts) -> Plot:
     first = min(max(0, oddest - MAX_BARS // 4), len(fine) - MAX_BARS // 2)
     shown = np.arange(first, first + MAX_BARS // 2)
     title = f"Counts in {len(shown)} of {len(fine):,} cells"
-    chances = np.full(len(shown), 1 / len(fine))
+    probs = np.full(len(shown), 1 / len(fine))
     return counts_plot(
-        "fine-cells", title, "cell", shown, fine[shown], chances, int(fine.sum()), len(fine)
+        "fine-cells", title, "cell", shown, fine[shown], probs, int(fine.sum()), len(fine)
     )

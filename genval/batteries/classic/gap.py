@@ -27,8 +27,8 @@ def gap(sample: Block, setup: Setup, cells: int | None = None) -> list[Outcome]:
         size = within("cells", cells, 2, 1024)
         setup.require((5 * size) ** 2)
     longest = math.ceil(math.log(5 * size / count) / math.log(1 - 1 / size))
-    chances = (1 - 1 / size) ** np.arange(longest + 1) / size
-    chances[-1] *= size
+    probs = (1 - 1 / size) ** np.arange(longest + 1) / size
+    probs[-1] *= size
     visited = symbols(sample.words, size)
     outcomes = []
     for variant, cell in (("low", 0), ("high", size - 1)):
@@ -36,10 +36,8 @@ def gap(sample: Block, setup: Setup, cells: int | None = None) -> list[Outcome]:
         counts = np.bincount(waits[:-1] % longest, minlength=longest + 1)
         counts[-1] = np.sum(waits // longest)
         place = f"the {variant}est {'value' if size == levels else f'1/{size} of the range'}"
-        plot = partial(
-            classes_plot, f"gap-{variant}", f"Gaps at {place}", "gap", 0, counts, chances
-        )
-        fit = chi_square.unequal_cells(counts, chances, least=3)
+        plot = partial(classes_plot, f"gap-{variant}", f"Gaps at {place}", "gap", 0, counts, probs)
+        fit = chi_square.unequal_cells(counts, probs, least=3)
         subject = f"The counts of gaps between visits to {place}"
         outcomes.append(fit.outcome(subject, variant, evidence=plot))
     return outcomes

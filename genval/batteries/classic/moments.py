@@ -11,7 +11,7 @@ from genval.batteries.registry import register_test
 from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.block import Block
 
-_LISTED_LEVELS = 1024  # a finer source's law is integrated instead
+_LISTED_LEVELS = 1024  # a finer source's distribution is integrated instead
 
 
 class _Moment:

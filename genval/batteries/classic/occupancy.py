@@ -28,11 +28,11 @@ def poker(sample: Block, setup: Setup, hand: int = 5, symbols: int = 10) -> Outc
     held = np.zeros(len(cards) // hand, dtype=np.int32)
     for place in range(hand):
         held |= 1 << cards[place::hand]
-    chances = _occupancy(kinds, hand)[-1, 1 : min(kinds, hand) + 1]
-    counts = np.bincount(np.bitwise_count(held), minlength=len(chances) + 1)[1:]
-    plot = partial(classes_plot, "poker", "Poker hands", "different symbols", 1, counts, chances)
+    probs = _occupancy(kinds, hand)[-1, 1 : min(kinds, hand) + 1]
+    counts = np.bincount(np.bitwise_count(held), minlength=len(probs) + 1)[1:]
+    plot = partial(classes_plot, "poker", "Poker hands", "different symbols", 1, counts, probs)
     subject = f"The counts of hands of {hand} from {kinds} symbols, by how many differ,"
-    return chi_square.unequal_cells(counts, chances).outcome(subject, evidence=plot)
+    return chi_square.unequal_cells(counts, probs).outcome(subject, evidence=plot)
 
 
 @register_test("coupon-collector", Family.INDEPENDENCE)
@@ -51,23 +51,23 @@ def coupon_collector(sample: Block, setup: Setup, symbols: int = 8) -> Outcome:
     collections = len(coupons) / unfinished.sum()
     longest = int(np.flatnonzero(collections * unfinished >= 4)[-1])
     longest = max(longest, kinds)
-    chances = -np.diff(unfinished[kinds - 1 : longest + 1], append=0)
-    counts = np.zeros(len(chances), dtype=np.int64)
+    probs = -np.diff(unfinished[kinds - 1 : longest + 1], append=0)
+    counts = np.zeros(len(probs), dtype=np.int64)
     _collect(coupons, kinds, longest, counts)
     title = f"Waits for all {kinds} symbols"
-    plot = partial(classes_plot, "coupons", title, "symbols drawn", kinds, counts, chances)
+    plot = partial(classes_plot, "coupons", title, "symbols drawn", kinds, counts, probs)
     subject = f"The counts of waits until all {kinds} symbols have come up"
-    return chi_square.unequal_cells(counts, chances, least=3).outcome(subject, evidence=plot)
+    return chi_square.unequal_cells(counts, probs, least=3).outcome(subject, evidence=plot)
 
 
 def _occupancy(kinds: int, draws: int) -> Floats:
-    """Row t, column k: the chance that t draws show exactly k different symbols."""
-    law, old = np.zeros((draws + 1, kinds + 1)), np.arange(kinds + 1) / kinds
-    law[0, 0] = 1
+    """Row t, column k: the probability that t draws show exactly k different symbols."""
+    dist, old = np.zeros((draws + 1, kinds + 1)), np.arange(kinds + 1) / kinds
+    dist[0, 0] = 1
     for t in range(draws):
-        law[t + 1] = law[t] * old
-        law[t + 1, 1:] += (law[t] * (1 - old))[:-1]
-    return law
+        dist[t + 1] = dist[t] * old
+        dist[t + 1, 1:] += (dist[t] * (1 - old))[:-1]
+    return dist
 
 
 @kernel

@@ -33,8 +33,8 @@ def permutation(sample: Block, setup: Setup, length: int = 5) -> Outcome:
             ranks += (columns[place + 1 :] < columns[place]).sum(axis=0, dtype=np.int16)
         counts += np.bincount(ranks, minlength=len(counts))
     title, axis = f"Orderings of {length} values", "ordering, from rising to falling"
-    chances = np.full(len(counts), 1 / len(counts))
-    plot = partial(classes_plot, "orderings", title, axis, 1, counts, chances)
+    probs = np.full(len(counts), 1 / len(counts))
+    plot = partial(classes_plot, "orderings", title, axis, 1, counts, probs)
     subject = f"The counts of the {len(counts):,} orderings of {length} values"
     return chi_square.equal_cells(counts).outcome(subject, evidence=plot)
 
@@ -56,15 +56,15 @@ def maximum_of_t(sample: Block, setup: Setup, length: int = 8) -> Outcome:
     if levels <= 2**32:
         # Edges between the source's own steps keep the noise out of the counts.
         edges = np.unique(np.clip(np.rint(edges * levels), 1, levels - 1)) / levels
-    chances = np.diff(edges**length, prepend=0, append=1)
-    if chances.max() * len(greatest) > len(greatest) - 5:  # as for a coin, the top step takes all
+    probs = np.diff(edges**length, prepend=0, append=1)
+    if probs.max() * len(greatest) > len(greatest) - 5:  # as for a coin, the top step takes all
         edges = (np.arange(1, cells) / cells) ** (1 / length)
-        chances = np.full(cells, 1 / cells)
+        probs = np.full(cells, 1 / cells)
     greatest.sort()
     below = np.searchsorted(greatest, (edges * 2.0**64).astype(np.uint64))
     counts = np.diff(below, prepend=0, append=len(greatest))
     title, axis = f"The greatest of {length} values", "quantile of the greatest value"
-    middles = np.cumsum(chances) - chances / 2
-    plot = partial(counts_plot, "maxima", title, axis, middles, counts, chances)
+    middles = np.cumsum(probs) - probs / 2
+    plot = partial(counts_plot, "maxima", title, axis, middles, counts, probs)
     subject = f"The counts of the greatest of {length} values, in {len(counts):,} cells,"
-    return chi_square.unequal_cells(counts, chances).outcome(subject, evidence=plot)
+    return chi_square.unequal_cells(counts, probs).outcome(subject, evidence=plot)

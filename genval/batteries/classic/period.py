@@ -1,8 +1,8 @@
 """Finding a cycle in any stream, in bounded memory.
 
 A stream that has entered a cycle ends with values that it gave one period earlier. A running
-polynomial hash is saved at every `stride`-th position, which gives the hash of any stretch between
-two such anchors. The latest values are kept whole, and stretches that end at each of the last
+polynomial hash is saved at every `stride`-th position, which gives the hash of any sequence between
+two such anchors. The latest values are kept whole, and sequences that end at each of the last
 `stride` positions are looked up among the anchors: baby and giant steps that try every period.
 """
 
@@ -23,7 +23,7 @@ ANCHORS = 2**18
 OPENING = 256  # the first values, kept for a repeat that is shorter than a stride
 LEAST_KEPT, MOST_KEPT = 2**17, 2**22
 BASE = 0xD1342543DE82EF95
-COLLISION = 2.0**-52  # allowed for two different stretches that share a 64-bit hash
+COLLISION = 2.0**-52  # allowed for two different sequences that share a 64-bit hash
 CERTAIN, SUSPECT = 1e-6, 1e-3  # these p-values set the wording, not the verdict
 LONGEST_DRAWN = 1000
 _POWERS = np.array([pow(BASE, k, 2**64) for k in range(256, -1, -1)], dtype=np.uint64)
@@ -36,24 +36,24 @@ class _Repeat:
     distance: int = 0
     length: int = 0
     margin: int = 0
-    log_chance: float = 0.0
+    log_prob: float = 0.0
 
 
 @register_test("period", Family.PERIOD)
 class CycleSearch:
     """A cycle inside the sample, after any tail, with its exact length.
 
-    A given stretch of L values repeats at a given distance with chance at most c^L, where c is the
-    chance of the likeliest value: as claimed, or as seen if that is more. The p-value is that,
-    times the number of distances tried.
+    A given sequence of L values repeats at a given distance with probability at most c^L, where c
+    is the probability of the likeliest value: as claimed, or as seen if that is more. The p-value
+    is that, times the number of distances tried.
     """
 
     def __init__(self, setup: Setup) -> None:
-        self.chance = setup.resolution.repeat_chance
-        if self.chance >= 1:
+        self.probability = setup.resolution.repeat_prob
+        if self.probability >= 1:
             raise Irrelevant
-        # A source that mostly gives one value needs a long repeat to be told from chance.
-        self.kept = min(max(LEAST_KEPT, int(100 / -math.log(self.chance))), MOST_KEPT)
+        # A source that mostly gives one value needs a long repeat to be told from probability.
+        self.kept = min(max(LEAST_KEPT, int(100 / -math.log(self.probability))), MOST_KEPT)
         self.anchors = np.zeros(ANCHORS + 1, dtype=np.uint64)
         self.hash = np.zeros(1, dtype=np.uint64)
         self.stride, self.seen = 1, 0
@@ -89,8 +89,8 @@ class CycleSearch:
         # The last value is also left out, since a file is often cut off in the middle of one.
         repeats = [self._longest(hashes, 0), self._longest(hashes, 1), self._wrapped(recent)]
         best = max(repeats, key=lambda repeat: repeat.length)
-        log_chance = max(best.log_chance, _log_chance_as_seen(best, recent))
-        p_value = math.exp(min(0.0, log_chance + math.log(2 * self.seen + OPENING)))
+        log_prob = max(best.log_prob, _log_prob_as_seen(best, recent))
+        p_value = math.exp(min(0.0, log_prob + math.log(2 * self.seen + OPENING)))
         if p_value > SUSPECT:
             note = f"No cycle shows in these {self.seen:,} values."
             return Outcome(0, p_value, note)
@@ -114,7 +114,7 @@ class CycleSearch:
     def _longest(self, hashes: Words, margin: int) -> _Repeat:
         """The longest repeat that ends within a stride of `margin`; among equals, the nearest."""
         search = _RepeatSearch(self.anchors, self.stride, hashes, self.seen, margin)
-        # Doubling first, since a sound source stops at once; then bisection.
+        # Doubling first, since a correct source stops at once; then bisection.
         found, low, high = None, 0, search.most + 1
         while high - low > 1:
             strides = min(max(1, 2 * low), (low + high) // 2)
@@ -124,15 +124,15 @@ class CycleSearch:
             return _Repeat()
         anchor, end = found
         agreeing = search.agreeing(anchor, end, low)
-        log_chance = agreeing * math.log(self.chance**self.stride + COLLISION)
+        log_prob = agreeing * math.log(self.probability**self.stride + COLLISION)
         distance = end - anchor * self.stride
-        return _Repeat(distance, agreeing * self.stride, self.seen - end, log_chance)
+        return _Repeat(distance, agreeing * self.stride, self.seen - end, log_prob)
 
     def _wrapped(self, recent: Words) -> _Repeat:
         """The longest ending, shorter than a stride, that is also the stream's beginning."""
         for length in range(min(OPENING, self.stride - 1), 0, -1):
             if np.array_equal(recent[-length:], self.opening[:length]):
-                return _Repeat(self.seen - length, length, 0, length * math.log(self.chance))
+                return _Repeat(self.seen - length, length, 0, length * math.log(self.probability))
         return _Repeat()
 
     def _start(self, repeat: _Repeat, recent: Words) -> str:
@@ -145,7 +145,7 @@ class CycleSearch:
 
 
 class _RepeatSearch:
-    """Stretches that end at the last `stride` positions, against those that end at an anchor."""
+    """Sequences that end at the last `stride` positions, against those that end at an anchor."""
 
     def __init__(self, anchors: Words, stride: int, hashes: Words, seen: int, margin: int) -> None:
         self.anchors, self.stride, self.hashes = anchors, stride, hashes
@@ -162,9 +162,9 @@ class _RepeatSearch:
         anchors = self.candidates[self.candidates >= strides]
         if not len(anchors):
             return None
-        earlier = _stretches(self.anchors, anchors, strides, strides * self.stride)
+        earlier = _segments(self.anchors, anchors, strides, strides * self.stride)
         length = strides * self.stride
-        later = _stretches(self.hashes, self.ends - self.offset, length, length)
+        later = _segments(self.hashes, self.ends - self.offset, length, length)
         # Their leading bits rule out nearly every anchor, far faster than a search would.
         leading = np.zeros(2**16, dtype=bool)
         leading[later >> np.uint64(48)] = True
@@ -187,22 +187,23 @@ class _RepeatSearch:
     def agreeing(self, anchor: int, end: int, strides: int) -> int:
         """How many strides of a repeat agree one by one, so that no single hash is relied on."""
         back = np.arange(strides)
-        earlier = _stretches(self.anchors, anchor - back, 1, self.stride)
+        earlier = _segments(self.anchors, anchor - back, 1, self.stride)
         ends = end - self.offset - back * self.stride
-        same = earlier == _stretches(self.hashes, ends, self.stride, self.stride)
+        same = earlier == _segments(self.hashes, ends, self.stride, self.stride)
         return strides if same.all() else int(np.argmin(same))
 
 
-def _stretches(hashes: Words, ends: np.ndarray, entries: int, length: int) -> Words:
+def _segments(hashes: Words, ends: np.ndarray, entries: int, length: int) -> Words:
     """The hash of the `length` values between entries `end - entries` and `end`."""
     return hashes[ends] - hashes[ends - entries] * np.uint64(pow(BASE, length, 2**64))
 
 
-def _log_chance_as_seen(repeat: _Repeat, recent: Words) -> float:
-    """The chance of the repeat if values tie as often as they did before it began.
+def _log_prob_as_seen(repeat: _Repeat, recent: Words) -> float:
+    """The probability of the repeat if values tie as often as they did before it began.
 
-    A biased source, or one that is coarser than it claims, is for other tests to name: its chance
-    repeats are no cycle. Before a repeat that fills most of `recent`, there is too little to go by.
+    A biased source, or one that is coarser than it claims, is for other tests to name: its
+    probability repeats are no cycle. Before a repeat that fills most of `recent`, there is too
+    little to go by.
     """
     before = recent[: max(0, len(recent) - repeat.margin - repeat.length)]
     if not 0 < repeat.length < len(before):

@@ -38,7 +38,7 @@ class _Runs:
 
 @register_test("runs-up-down", Family.INDEPENDENCE)
 class RunsUpAndDown(_Runs):
-    """The number of rising and falling stretches. Ties in a coarse source fall at random."""
+    """The number of rising and falling sequences. Ties in a coarse source fall at random."""
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -59,7 +59,7 @@ class RunsUpAndDown(_Runs):
 
 @register_test("runs-median", Family.INDEPENDENCE)
 class RunsAboutTheMedian(_Runs):
-    """The number of stretches above and below the claimed median (Wald and Wolfowitz).
+    """The number of sequences above and below the claimed median (Wald and Wolfowitz).
 
     The distribution is exact given how many values lie on each side, so a biased stream does not
     fail here.
@@ -86,33 +86,35 @@ class RunsAboutTheMedian(_Runs):
 def up_and_down_tails(runs: int, count: int) -> tuple[float, float]:
     """P(R <= runs) and P(R >= runs) for `count` values in random order."""
     if count <= EXACT_UP_AND_DOWN:
-        law = _up_and_down_law(count)
-        return float(law[: runs + 1].sum()), float(law[runs:].sum())
-    # A binomial law with the same mean, variance and skewness. Its kurtosis is lower by 0.4 / n.
-    chance = 23 / 42
-    trials = (16 * count - 29) / 90 / (chance * (1 - chance))
-    hits = min(max(runs - (2 * count - 1) / 3 + trials * chance, 1.0), trials - 1)
-    lower = special.betaincc(hits + 1, trials - hits, chance)
-    return float(lower), float(special.betainc(hits, trials - hits + 1, chance))
+        dist = _up_and_down_dist(count)
+        return float(dist[: runs + 1].sum()), float(dist[runs:].sum())
+    # A binomial distribution with the same mean, variance and skewness. Its kurtosis is lower by
+    # 0.4 / n.
+    probability = 23 / 42
+    trials = (16 * count - 29) / 90 / (probability * (1 - probability))
+    hits = min(max(runs - (2 * count - 1) / 3 + trials * probability, 1.0), trials - 1)
+    lower = special.betaincc(hits + 1, trials - hits, probability)
+    return float(lower), float(special.betainc(hits, trials - hits + 1, probability))
 
 
 @lru_cache(maxsize=4)
-def _up_and_down_law(count: int) -> Floats:
+def _up_and_down_dist(count: int) -> Floats:
     """By André's recurrence: a new greatest value adds 0, 1 or 2 runs, as its place decides."""
-    runs, law = np.arange(count + 1.0), np.zeros(count + 1)
-    law[1] = 1
+    runs, dist = np.arange(count + 1.0), np.zeros(count + 1)
+    dist[1] = 1
     for n in range(3, count + 1):
-        grown = runs * law
-        grown[1:] += 2 * law[:-1]
-        grown[2:] += (n - runs[2:]) * law[:-2]
-        law = grown / n
-    return law
+        grown = runs * dist
+        grown[1:] += 2 * dist[:-1]
+        grown[2:] += (n - runs[2:]) * dist[:-2]
+        dist = grown / n
+    return dist
 
 
 def median_tails(runs: int, above: int, below: int) -> tuple[float, float]:
     """P(R <= runs) and P(R >= runs) for two kinds of value in random order."""
     mean, variance = _median_moments(above, below)
-    # The law is summed around its mean and around `runs`, out to where nothing is left of it.
+    # The distribution is summed around its mean and around `runs`, out to where nothing is left of
+    # it.
     reach = int(10 * math.sqrt(variance)) + 30
     most = 2 * min(above, below) + (above != below)
 

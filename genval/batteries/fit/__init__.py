@@ -1,1 +1,1 @@
-"""Tests of draws against the law that they claim, in the law's own units."""
+"""Tests of draws against the distribution that they claim, in the distribution's own units."""

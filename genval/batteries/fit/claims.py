@@ -1,4 +1,4 @@
-"""What the tests of fit share: the claimed law and its plots."""
+"""What the tests of fit share: the claimed distribution and its plots."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,21 +10,21 @@ from genval.results.plots import Plot
 
 if TYPE_CHECKING:
     from genval.batteries.fit.plots import FitPlots
-    from genval.mapping.cdf.transform import LawMapping
+    from genval.mapping.cdf.transform import CdfMapping
 
 CERTAIN = 1e-15
-PICTURED = 2**20
+PLOTTED = 2**20
 
 
-def claim_of(setup: Setup) -> "LawMapping":
-    """The mapping that holds the law. Without one, the test is left out."""
+def claim_of(setup: Setup) -> "CdfMapping":
+    """The mapping that holds the distribution. Without one, the test is left out."""
     if setup.claim is None:
         raise Irrelevant
     return setup.claim
 
 
-def pictured(
-    claim: "LawMapping", draws: Numbers, draw: Callable[["FitPlots"], Plot]
+def lazy_plot(
+    claim: "CdfMapping", draws: Numbers, draw: Callable[["FitPlots"], Plot]
 ) -> Callable[[], Plot]:
     """Evidence that is drawn from these draws only if it is asked for."""
 

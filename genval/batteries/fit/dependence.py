@@ -29,7 +29,7 @@ def folded(words: Words) -> Floats:
 
 
 def centred(scores: Floats) -> Floats:
-    """Rows of scores, less a mean that is plainly not 0: a wrong law is not dependence."""
+    """Rows of scores, less a mean that is plainly not 0: a wrong distribution is not dependence."""
     means = scores.mean(axis=-1, keepdims=True)
     return scores - np.where(3 * scores.shape[-1] * means**2 > 36, means, 0)
 
@@ -103,9 +103,9 @@ def tail_clusters(sample: Block, setup: Setup) -> Outcome:
                 gaps = max(len(places) - 1, 0)
                 close = int(np.count_nonzero(np.diff(places) <= reach))
                 clear = np.clip(1 - len(places) / (count - np.arange(reach)), 0, 1)
-                chance = 1 - math.prod(clear.tolist())
-                tails = binomial_tails(close, gaps, chance)
-                looks.append((tails.p_value, reach, side, depth, close, gaps * chance, tails))
+                probability = 1 - math.prod(clear.tolist())
+                tails = binomial_tails(close, gaps, probability)
+                looks.append((tails.p_value, reach, side, depth, close, gaps * probability, tails))
     _, reach, side, depth, close, expected, tails = min(looks)
     share = one_in(2.0 ** ((side == "tails") - depth))
     when = "next" if reach == 1 else f"within {reach} places"

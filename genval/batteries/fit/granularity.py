@@ -32,7 +32,7 @@ def distinct_values(sample: Block, setup: Setup) -> Outcome:
     claim = setup.claim
     if claim is None:
         values, cells = _unit_reals(sample), None
-        grain = max(UNIFORM_GRAIN, SLACK * setup.resolution.repeat_chance)
+        grain = max(UNIFORM_GRAIN, SLACK * setup.resolution.repeat_prob)
         measured = setup.resolution.measured is not None and setup.resolution.levels < 2**40
     else:
         values, cells = claim.valid(sample.draws), claim.cells
@@ -69,8 +69,8 @@ def value_grid(sample: Block, setup: Setup) -> Outcome:
             raise Irrelevant
         uniforms, finest, measured = np.unique(_unit_reals(part)), GRIDS[-1], measure is not None
     else:
-        law = claim.law
-        if law.kind != "continuous" or law.costly or claim.cells.precision.kind != "double":
+        dist = claim.dist
+        if dist.kind != "continuous" or dist.costly or claim.cells.precision.kind != "double":
             raise Irrelevant
         below, up_to = claim.cells.interval(np.unique(claim.valid(part.draws)))
         uniforms = up_to[(up_to - below < 2.0**-48) & (np.abs(up_to - 0.5) < 0.49)]
@@ -82,7 +82,8 @@ def value_grid(sample: Block, setup: Setup) -> Outcome:
         raise Irrelevant
     if len(uniforms) < 50:
         raise Skip("Needs 50 distinct values in full precision.")
-    # Values huddled within a few steps, as under far too wide a law, are on no grid for that.
+    # Values huddled within a few steps, as under far too wide a distribution, are on no grid for
+    # that.
     spread = np.ptp(np.quantile(uniforms, [0.25, 0.75]))
     strengths = np.array([_coherence(uniforms, grid) * (grid * spread > 16) for grid in grids])
     best = float(strengths.max())

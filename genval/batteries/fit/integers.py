@@ -204,11 +204,11 @@ def _plot(draws: EqualDraws, found: _Suspect) -> Plot:
     bars = span if span <= 2 * BARS else BARS
     starts = np.array([span * bar // bars for bar in range(bars)], dtype=np.float64)
     counts = _counts(starts, places)
-    chances = np.diff(starts, append=float(span)) / span
+    probs = np.diff(starts, append=float(span)) / span
     if found.method != "modulo":
         label = "values, reordered so that those which scaling favours come first"
-        return counts_plot("scaling-bias", "Bias from scaling", label, range(bars), counts, chances)
-    return counts_plot("modulo-bias", "Modulo bias", "value", starts + draws.first, counts, chances)
+        return counts_plot("scaling-bias", "Bias from scaling", label, range(bars), counts, probs)
+    return counts_plot("modulo-bias", "Modulo bias", "value", starts + draws.first, counts, probs)
 
 
 def _counts(starts: Numbers, places: Numbers) -> Numbers:

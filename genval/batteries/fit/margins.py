@@ -1,6 +1,6 @@
 """Vectors: the tests of fit on each margin, and the independence of the margins.
 
-The stream holds the vectors one after another, so with sound margins it is uniform as a whole.
+The stream holds the vectors one after another, so with correct margins it is uniform as a whole.
 """
 
 import itertools
@@ -192,7 +192,7 @@ def _tables(columns: Words, size: int) -> Outcome:
     note = Note(
         f"Taken {size} at a time, the margins fill a grid as independent ones would.",
         f"Margins {named} are dependent: on a grid of {1 << bits * size:,} cells, chi-square "
-        f"is {fit.statistic:,.0f}, against {fit.freedom:,} on average.",
+        f"is {fit.statistic:,.0f}, against {fit.df:,} on average.",
     )
     evidence = (lambda: _plot(columns, *group)) if size == 2 else None
     return Outcome(fit.statistic, p_value, note, variant, None, evidence)

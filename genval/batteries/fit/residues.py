@@ -19,7 +19,7 @@ MODULI = (2, 3, 4, 5, 7, 10, 16)
 PERIOD = math.lcm(*MODULI)
 PARTS = 16
 WINDOW = 2**18  # the most values whose probabilities are added up one by one
-SMOOTH = 2.0**-16  # a wide law with no heavier value has equally likely residues
+SMOOTH = 2.0**-16  # a wide distribution with no heavier value has equally likely residues
 NARROW = 0.05  # with a heavier value, residues only restate the counts of the values
 LEAST_EXPECTED = 5
 
@@ -29,19 +29,19 @@ class _Tally:
     """Counts and probabilities by part of the range and by residue modulo PERIOD."""
 
     counts: Counts
-    chances: Floats
+    probs: Floats
     starts: Floats
 
     def modulo(self, modulus: int, by_part: bool) -> tuple[Floats, Floats]:
         """Counts, and the counts expected given how many values each part holds."""
-        counts, chances = (
+        counts, probs = (
             table.reshape(len(table), -1, modulus).sum(axis=1)
-            for table in (self.counts, self.chances)
+            for table in (self.counts, self.probs)
         )
         if not by_part:
-            counts, chances = counts.sum(axis=0)[None], chances.sum(axis=0)[None]
-        weights = counts.sum(axis=1) / np.maximum(chances.sum(axis=1), 1e-300)
-        return counts.astype(np.float64), chances * weights[:, None]
+            counts, probs = counts.sum(axis=0)[None], probs.sum(axis=0)[None]
+        weights = counts.sum(axis=1) / np.maximum(probs.sum(axis=1), 1e-300)
+        return counts.astype(np.float64), probs * weights[:, None]
 
 
 @register_test("residues", Family.UNIFORMITY, MARGIN)
@@ -70,7 +70,7 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
             counts, expected = tally.modulo(modulus, by_part)
             # Taking the parts' totals as given only lowers the statistic.
             fit = chi_square.unequal_cells(counts, expected, LEAST_EXPECTED)
-            looks.append((fit.upper, -fit.statistic / fit.freedom, modulus, by_part))
+            looks.append((fit.upper, -fit.statistic / fit.df, modulus, by_part))
     least, strength, modulus, by_part = min(looks)
     p_value = least_of(least, len(looks))
     usual = f"Residues modulo 2 to {MODULI[-1]} are as expected in every part of the range."
@@ -89,18 +89,18 @@ def _tally(sample: Block, setup: Setup) -> _Tally:
             raise Irrelevant
         return _tally_equal(draws)
     claim = setup.claim
-    if claim is None or not claim.law.whole or setup.resolution.heaviest > 0.4:
+    if claim is None or not claim.dist.whole or setup.resolution.heaviest > 0.4:
         raise Irrelevant
-    law, values = claim.law, claim.valid(sample.draws)
-    first, *cuts, last = law.ppf([1e-7, *(np.arange(1, PARTS) / PARTS), 1 - 1e-7])
+    dist, values = claim.dist, claim.valid(sample.draws)
+    first, *cuts, last = dist.ppf([1e-7, *(np.arange(1, PARTS) / PARTS), 1 - 1e-7])
     if last - first < 8:
         raise Irrelevant
     if (
         last - first >= WINDOW
-        and claim.resolution.repeat_chance <= SMOOTH
-        and not len(law.atoms()[0])
+        and claim.resolution.repeat_prob <= SMOOTH
+        and not len(dist.atoms()[0])
     ):
-        if np.abs(law.mass(np.add(cuts, 1)) - law.mass(cuts)).max() > SMOOTH / 64:
+        if np.abs(dist.mass(np.add(cuts, 1)) - dist.mass(cuts)).max() > SMOOTH / 64:
             raise Irrelevant
         # Past this, samplers that work in doubles cannot reach every integer.
         starts = np.unique(np.floor(np.array([first, *cuts]) / PERIOD) * PERIOD)
@@ -112,8 +112,8 @@ def _tally(sample: Block, setup: Setup) -> _Tally:
         raise Irrelevant
     starts = np.unique(np.clip([first, *cuts], first, window[-1]))
     values = values[(values >= first) & (values <= window[-1])]
-    masses = np.maximum(np.diff(law.cdf(np.append(first - 1, window))), 0)
-    masses += 1e-15 * law.allows(window)
+    masses = np.maximum(np.diff(dist.cdf(np.append(first - 1, window))), 0)
+    masses += 1e-15 * dist.allows(window)
     return _Tally(_count(values, starts), _count(window, starts, masses), starts)
 
 

@@ -1,7 +1,7 @@
-"""Centre, spread, skewness and kurtosis, judged through the law's CDF.
+"""Centre, spread, skewness and kurtosis, judged through the distribution's CDF.
 
 Each value is scored by a polynomial in its normal score, held within about 3.5 standard
-deviations. So the test needs no moments of the law, and one wild value cannot sway it.
+deviations. So the test needs no moments of the distribution, and one wild value cannot sway it.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from genval.batteries.base import MARGIN, Family, Note, Outcome, Setup
-from genval.batteries.fit.claims import PICTURED, claim_of, pictured
+from genval.batteries.fit.claims import PLOTTED, claim_of, lazy_plot
 from genval.batteries.pvalues import least_of
 from genval.batteries.registry import register_test
 from genval.batteries.saddlepoint import sum_upper_tail
@@ -37,7 +37,7 @@ class Shape:
         self.kept: list[Numbers] = []
 
     def update(self, block: Block) -> None:
-        if (room := PICTURED - int(self.counts.sum())) > 0:
+        if (room := PLOTTED - int(self.counts.sum())) > 0:
             self.kept.append(block.draws[:room])
         cells = (block.words >> np.uint64(64 - CELL_BITS)).view(np.int64)
         self.counts += np.bincount(cells, minlength=len(self.counts))
@@ -51,7 +51,7 @@ class Shape:
         kept = list(self.kept)
 
         def evidence() -> Plot:
-            return pictured(self.claim, np.concatenate(kept), lambda p: p.histogram("shape"))()
+            return lazy_plot(self.claim, np.concatenate(kept), lambda p: p.histogram("shape"))()
 
         # The scores are bounded, so a gross fault drives them all: the first that is clear leads.
         sizes = np.abs(totals)
@@ -89,5 +89,5 @@ def _scores() -> Floats:
 
 def _two_sided(scores: Floats, count: int, total: float) -> float:
     sign = 1 if total >= 0 else -1
-    chances, copies = np.zeros((1, len(scores))), np.array([float(count)])
-    return min(1.0, 2 * sum_upper_tail(sign * scores[None], chances, copies, abs(total)))
+    probs, copies = np.zeros((1, len(scores))), np.array([float(count)])
+    return min(1.0, 2 * sum_upper_tail(sign * scores[None], probs, copies, abs(total)))

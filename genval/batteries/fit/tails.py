@@ -1,4 +1,4 @@
-"""The ends of a law: one wild value, a tail cut short, a tail too heavy or too light."""
+"""The ends of a distribution: one wild value, a tail cut short, a tail too heavy or too light."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup, Skip, two_tailed
-from genval.batteries.fit.claims import PICTURED, claim_of, pictured
+from genval.batteries.fit.claims import PLOTTED, claim_of, lazy_plot
 from genval.batteries.pvalues import binomial_lower, binomial_tails, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Numbers
@@ -15,13 +15,14 @@ from genval.core.block import Block
 from genval.core.text import amount, one_in, value_text
 from genval.results.plots import Plot
 
-LEAST_CHANCE = 1e-15  # a tail taken as 1 - F(x) resolves no less
+LEAST_PROB = 1e-15  # a tail taken as 1 - F(x) resolves no less
 TAIL_DEPTHS = range(4, 25, 2)  # tails of probability 2^-4, 2^-6, ...
 
 
 @dataclass(frozen=True)
 class _End:
-    """The most extreme draw on one side: the law's probability beyond it, and from it on."""
+    """The most extreme draw on one side: the distribution's probability beyond it, and from it on.
+    """
 
     upper: bool
     value: float
@@ -39,14 +40,14 @@ class _TailTest:
         self._kept: list[Numbers] = []
 
     def keep(self, block: Block) -> None:
-        if self.count < 4 * PICTURED:
-            self._kept.append(block.draws[: 4 * PICTURED - self.count])
+        if self.count < 4 * PLOTTED:
+            self._kept.append(block.draws[: 4 * PLOTTED - self.count])
         self.count += len(block)
 
     def evidence(self, name: str, upper: bool, *more: float) -> Callable[[], Plot]:
         def make() -> Plot:
             draws = np.concatenate([*self._kept, more] if more else self._kept)
-            return pictured(self.claim, draws, lambda picture: picture.tail(upper, name))()
+            return lazy_plot(self.claim, draws, lambda plots: plots.tail(upper, name))()
 
         return make
 
@@ -76,7 +77,7 @@ class _Extremes(_TailTest):
         ends = []
         for upper, (value, position) in self.extremes.items():
             measure = self.claim.cells.upper_interval if upper else self.claim.cells.interval
-            beyond, reached = (float(chance[0]) for chance in measure(np.array([value])))
+            beyond, reached = (float(probability[0]) for probability in measure(np.array([value])))
             ends.append(_End(upper, value, position, beyond, reached))
         return ends
 
@@ -89,29 +90,31 @@ class WildValue(_Extremes):
     """
 
     def result(self) -> Outcome:
-        end = min(self.ends(), key=self._chance)
-        chance = self._chance(end)
-        p_value = least_of(-math.expm1(self.count * math.log1p(-min(chance, 1 - 1e-16))), 2)
+        end = min(self.ends(), key=self._probability)
+        probability = self._probability(end)
+        p_value = least_of(-math.expm1(self.count * math.log1p(-min(probability, 1 - 1e-16))), 2)
         least, greatest = (value_text(value) for value, _ in self.extremes.values())
         note = Note(
             f"The values run from {least} to {greatest}, no further out than expected.",
             f"Value number {end.position + 1:,} is a wild one: it is {value_text(end.value)}, "
             f"and the claim goes that far into its {'upper' if end.upper else 'lower'} tail "
-            f"in at most {one_in(chance)} draws.",
+            f"in at most {one_in(probability)} draws.",
         )
-        late = [end.value] if end.position >= 4 * PICTURED else []
+        late = [end.value] if end.position >= 4 * PLOTTED else []
         outcome = Outcome(
             end.value, p_value, note, evidence=self.evidence("wild", end.upper, *late)
         )
         return outcome.showing("wild-value", value=end.value, position=end.position + 1)
 
-    def _chance(self, end: _End) -> float:
-        """The law's probability from this draw on, with room for the grain of the sampler."""
+    def _probability(self, end: _End) -> float:
+        """The distribution's probability from this draw on, with room for the grain of the sampler.
+        """
         claim, grain = self.claim, self.claim.trust.grain
-        # A uniform of exactly 0 lands on an end of the support, however little the law gives that.
+        # A uniform of exactly 0 lands on an end of the support, however little the distribution
+        # gives that.
         if not claim.discrete and claim.cells.is_at_end(end.value, end.upper):
             return end.reached + grain
-        return max(end.reached + min(grain, end.reached), LEAST_CHANCE)
+        return max(end.reached + min(grain, end.reached), LEAST_PROB)
 
 
 @register_test("cut-tails", Family.UNIFORMITY, MARGIN)
@@ -172,19 +175,21 @@ class TailWeight(_TailTest):
                 lower, upper = self.hits[:, column].tolist()
                 looks += [(lower, 2.0**-depth, "lower"), (upper, 2.0**-depth, "upper")]
                 looks.append((lower + upper, 2.0 ** (1 - depth), "both"))
-        hits, chance, side = min(looks, key=self._weight)
-        tails = binomial_tails(hits, self.count, chance).among(len(looks))
-        expected = self.count * chance
+        hits, probability, side = min(looks, key=self._weight)
+        tails = binomial_tails(hits, self.count, probability).among(len(looks))
+        expected = self.count * probability
         subject = "The tails are" if side == "both" else f"The {side} tail is"
         note = Note(
             f"Both tails hold their share of the values, down to {one_in(looks[-1][1] / 2)}.",
             f"{subject} too {'heavy' if hits > expected else 'light'}: {hits:,} values lie in "
-            f"the outermost {one_in(chance)}, where {amount(expected)} are expected.",
+            f"the outermost {one_in(probability)}, where {amount(expected)} are expected.",
         )
         evidence = self.evidence("tail-weight", side != "lower")
         outcome = two_tailed(hits / expected, tails, note, evidence=evidence)
         return outcome.showing("tail-weight", observed=hits, expected=expected)
 
     def _weight(self, look: tuple[int, float, str]) -> tuple[float, float]:
-        hits, chance, _ = look
-        return binomial_tails(hits, self.count, chance).p_value, -abs(hits / chance - self.count)
+        hits, probability, _ = look
+        return binomial_tails(hits, self.count, probability).p_value, -abs(
+            hits / probability - self.count
+        )

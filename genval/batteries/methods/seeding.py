@@ -23,12 +23,12 @@ class SeedGrid:
 
     Attributes:
         identities: Words that are equal exactly where the draws are.
-        repeat_chance: An upper bound on the chance that a draw equals any given value.
+        repeat_prob: An upper bound on the probability that a draw equals any given value.
     """
 
     uniforms: Floats
     identities: Words
-    repeat_chance: float
+    repeat_prob: float
     start: int
 
 
@@ -70,12 +70,12 @@ def seed_steps(grid: SeedGrid, outputs: str = "first") -> Outcome:
 def seed_overlap(grid: SeedGrid) -> Outcome:
     """Whether one seed's opening values turn up anywhere in the stream of another.
 
-    k values recur at a given place of an independent stream with chance at most
-    `repeat_chance`^k, and the p-value is the sum of that over the openings and the places.
+    k values recur at a given place of an independent stream with probability at most
+    `repeat_prob`^k, and the p-value is the sum of that over the openings and the places.
     """
-    identities, repeat_chance, start = grid.identities, grid.repeat_chance, grid.start
+    identities, repeat_prob, start = grid.identities, grid.repeat_prob, grid.start
     length, seeds = identities.shape
-    size = math.ceil(OPENING_BITS / max(-math.log2(repeat_chance), 1e-9))
+    size = math.ceil(OPENING_BITS / max(-math.log2(repeat_prob), 1e-9))
     if size > min(length, LONGEST_OPENING):
         raise Irrelevant
     places = length - size + 1
@@ -83,7 +83,7 @@ def seed_overlap(grid: SeedGrid) -> Outcome:
     p_value, note = 1.0, "No seed's opening values turn up in the stream of another."
     if match is not None:
         opener, other, place = match
-        p_value = least_of(repeat_chance**size, seeds * (seeds - 1) * places)
+        p_value = least_of(repeat_prob**size, seeds * (seeds - 1) * places)
         note = (
             f"The streams overlap: seed {start + opener} starts with the values that seed "
             f"{start + other} gives from number {place + 1:,} on."

@@ -20,21 +20,21 @@ TREE_SAMPLE = 2**16
 @record_test("trials-mean", Family.UNIFORMITY, "trials")
 def mean_trials(record: TrialCounts) -> Outcome:
     """For rejection: the total of the trials against its exact negative binomial distribution."""
-    trials, accepted, chance = record.trials, record.accepted, record.chance
-    if chance is None:
+    trials, accepted, prob = record.trials, record.accepted, record.probability
+    if prob is None:
         return _against_reference(record.counts, record.reference)
     # The n-th hit comes by trial t if the first t trials hold n hits or more.
-    few = binomial_upper(accepted, trials, chance)
-    many = binomial_lower(accepted - 1, trials - 1, chance)
+    few = binomial_upper(accepted, trials, prob)
+    many = binomial_lower(accepted - 1, trials - 1, prob)
     note = (
         f"A draw took {trials / accepted:.6g} trials on average, where the method promises "
-        f"{1 / chance:.6g}, give or take {math.sqrt((1 - chance) / accepted) / chance:.2g}."
+        f"{1 / prob:.6g}, give or take {math.sqrt((1 - prob) / accepted) / prob:.2g}."
     )
     return two_tailed(trials / accepted, Tails(few, many), note, samples=accepted)
 
 
 def _against_reference(seen: Counts, expected: Counts | None) -> Outcome:
-    """Where the chance of accepting is not known, the reference's trials stand in for it."""
+    """Where the probability of accepting is not known, the reference's trials stand in for it."""
     if expected is None:
         raise Irrelevant
     pooled = np.concatenate([seen, expected])
@@ -51,11 +51,11 @@ def _against_reference(seen: Counts, expected: Counts | None) -> Outcome:
 def geometric_trials(record: TrialCounts) -> Outcome:
     """For rejection: chi-square of the trial counts against the geometric distribution.
 
-    An unknown chance is estimated from the counts and no degree of freedom is given up for it,
+    An unknown probability is estimated from the counts and no degree of freedom is given up for it,
     which errs on the safe side in the upper tail (Chernoff and Lehmann), the only one used then.
     """
-    counts, chance = record.counts, record.chance
-    rate = len(counts) / int(counts.sum()) if chance is None else chance
+    counts, prob = record.counts, record.probability
+    rate = len(counts) / int(counts.sum()) if prob is None else prob
     if rate >= 1:
         raise Skip("Needs trials that can be rejected.")
     edges = _trial_edges(rate, len(counts), PER_CELL)
@@ -67,7 +67,7 @@ def geometric_trials(record: TrialCounts) -> Outcome:
         raise Skip("Needs enough rejected trials to fill two cells.") from None
     fault = "stray far from" if fit.upper < fit.lower else "are too close for chance to"
     rest = f"a geometric distribution of mean {1 / rate:.4g}: {figure(fit)}."
-    p_value, tails = (fit.upper, None) if chance is None else (fit.p_value, fit.tails)
+    p_value, tails = (fit.upper, None) if prob is None else (fit.p_value, fit.tails)
     note = Note(f"The trial counts follow {rest}", f"The trial counts {fault} {rest}")
     return Outcome(fit.statistic, p_value, note, samples=len(counts), tails=tails)
 
@@ -81,7 +81,8 @@ def trials_against_values(record: TrialCounts) -> Outcome:
     if classes.max() == classes.min():
         raise Skip("Needs more draws that took several trials.")
     points = points.reshape(len(points), -1)
-    # Rows are set by the counts alone and columns by the points alone, as the null law needs.
+    # Rows are set by the counts alone and columns by the points alone, as the null distribution
+    # needs.
     cells = TreeCells(points[:TREE_SAMPLE], depth).of(points)
     fit = chi_square.contingency(cross_table(classes, cells))
     rest = f"the number of trials that it took: {figure(fit)}."

@@ -96,15 +96,15 @@ def normal_p_values(z: Any) -> Floats:
     return special.erfc(np.abs(z) / np.sqrt(2))
 
 
-def pearson(counts: Numbers, chances: Any) -> Floats:
+def pearson(counts: Numbers, probs: Any) -> Floats:
     """The p-value of Pearson's chi-square, with the classes along the last axis."""
-    expected = counts.sum(axis=-1, keepdims=True) * np.asarray(chances)
+    expected = counts.sum(axis=-1, keepdims=True) * np.asarray(probs)
     return special.chdtrc(counts.shape[-1] - 1, ((counts - expected) ** 2 / expected).sum(axis=-1))
 
 
-def likelihood_ratio(counts: Numbers, chances: Floats) -> Floats:
+def likelihood_ratio(counts: Numbers, probs: Floats) -> Floats:
     """The same for G, with Williams's correction. Unlike Pearson's, its far tail holds."""
-    total, freedom = counts.sum(axis=-1, keepdims=True), counts.shape[-1] - 1
-    g = 2 * special.kl_div(counts, total * chances).sum(axis=-1)
-    excess = ((1 / chances).sum(axis=-1) - 1) / (6 * total[..., 0] * freedom)
-    return special.chdtrc(freedom, np.maximum(g, 0) / (1 + excess))
+    total, df = counts.sum(axis=-1, keepdims=True), counts.shape[-1] - 1
+    g = 2 * special.kl_div(counts, total * probs).sum(axis=-1)
+    excess = ((1 / probs).sum(axis=-1) - 1) / (6 * total[..., 0] * df)
+    return special.chdtrc(df, np.maximum(g, 0) / (1 + excess))

@@ -64,7 +64,7 @@ def longest_run(bits: Bits) -> Scores:
     _, size, first, last = next(row for row in _RUN_CLASSES if len(bits) >= row[0])
     longest, _ = _runs_of_ones(blocks(bits, size), size)
     counts = np.bincount(np.clip(longest, first, last) - first, minlength=last - first + 1)
-    exact = np.diff([0, *(match_chances(k + 1, size)[0] for k in range(first, last)), 1])
+    exact = np.diff([0, *(match_probs(k + 1, size)[0] for k in range(first, last)), 1])
     published = _PUBLISHED_RUNS if size == 10_000 else exact
     doubt = needs(bits, 256)
     return Scores(pearson(counts, published), likelihood_ratio(counts, exact), doubt=doubt)
@@ -75,14 +75,14 @@ def overlapping_template(bits: Bits, m: int = 9) -> Scores:
     """How often m ones in a row occur in each block, overlaps counted. SP 800-22, 2.8."""
     _, matches = _runs_of_ones(blocks(bits, OVERLAPPING_BLOCK), within("m", m, 2, 21))
     counts = np.bincount(np.minimum(matches, MOST_MATCHES), minlength=MOST_MATCHES + 1)
-    p, exact = pearson(counts, _compound_poisson(m)), match_chances(m, OVERLAPPING_BLOCK)
+    p, exact = pearson(counts, _compound_poisson(m)), match_probs(m, OVERLAPPING_BLOCK)
     if doubt := needs(bits, OVERLAPPING_BLOCK * math.ceil(5 / max(exact.min(), 1e-9))):
         return Scores(p, p, doubt=doubt)
     return Scores(p, likelihood_ratio(counts, exact))
 
 
 @cache
-def match_chances(m: int, size: int) -> Floats:
+def match_probs(m: int, size: int) -> Floats:
     """The exact probabilities that `size` bits hold m ones in a row 0, 1, ... 5 or more times."""
     step = np.zeros((MOST_MATCHES + 1, m, MOST_MATCHES + 1, m))
     for seen, run in np.ndindex(MOST_MATCHES + 1, m):
@@ -96,11 +96,11 @@ def match_chances(m: int, size: int) -> Floats:
 def _compound_poisson(m: int) -> list[float]:
     """The approximation of section 3.8, on which NIST's program and worked example rest."""
     eta = (OVERLAPPING_BLOCK - m + 1) / 2 ** (m + 1)
-    chances = [math.exp(-eta)]
+    probs = [math.exp(-eta)]
     for u in range(1, MOST_MATCHES):
         terms = (math.comb(u - 1, k - 1) * eta**k / math.factorial(k) for k in range(1, u + 1))
-        chances.append(math.exp(-eta) / 2**u * sum(terms))
-    return [*chances, 1 - sum(chances)]
+        probs.append(math.exp(-eta) / 2**u * sum(terms))
+    return [*probs, 1 - sum(probs)]
 
 
 @kernel

@@ -31,8 +31,8 @@ def rank(bits: Bits) -> Scores:
     for i, pivot in enumerate(rows):  # in every matrix at once
         rows[i + 1 :] ^= pivot * (rows[i + 1 :] & (pivot & -pivot) != 0)
     counts = np.bincount(np.minimum(np.count_nonzero(rows == 0, axis=0), 2), minlength=3)
-    chances, doubt = _rank_chances(), needs(bits, 38 * SIDE**2)
-    return Scores(pearson(counts, chances), likelihood_ratio(counts, chances), doubt=doubt)
+    probs, doubt = _rank_probs(), needs(bits, 38 * SIDE**2)
+    return Scores(pearson(counts, probs), likelihood_ratio(counts, probs), doubt=doubt)
 
 
 @nist_test("nist-linear-complexity", Family.STRUCTURE, "the linear complexity of each block")
@@ -47,7 +47,7 @@ def linear_complexity(bits: Bits, block: int = 500) -> Scores:
 
 
 @cache
-def _rank_chances() -> Floats:
+def _rank_probs() -> Floats:
     """Of full rank, of one less, and of any lower."""
     return -np.diff([rank_at_most(SIDE - lost, SIDE, SIDE) for lost in range(3)], append=0)
 

@@ -41,9 +41,9 @@ def random_excursions(bits: Bits) -> Scores:
         return Scores([], [], labels, needs(bits, LEAST_LENGTH))
     leave = 1 / (2 * np.abs(states)[:, None])
     at_least = np.hstack([np.ones_like(leave), leave * (1 - leave) ** np.arange(MOST_VISITS)])
-    counts, chances = by_cycle[states + NEAR], -np.diff(at_least, append=0)
-    refined = likelihood_ratio(counts, chances)
-    return Scores(pearson(counts, chances), refined, labels, needs(bits, LEAST_LENGTH))
+    counts, probs = by_cycle[states + NEAR], -np.diff(at_least, append=0)
+    refined = likelihood_ratio(counts, probs)
+    return Scores(pearson(counts, probs), refined, labels, needs(bits, LEAST_LENGTH))
 
 
 @nist_test("nist-random-excursions-variant", Family.BITS, "all the visits to a state")

@@ -108,10 +108,10 @@ class Avalanche:
 def spread_tail(spread: float, count: int, width: int) -> float:
     """Chernoff's bound on so extreme a mean of (ones - width / 2)^2, over `count` words."""
     ones = np.arange(width + 1)
-    chances, squares = special.comb(width, ones) / 2.0**width, (ones - width / 2) ** 2
+    probs, squares = special.comb(width, ones) / 2.0**width, (ones - width / 2) ** 2
     # Any tilt gives a bound; the best lies near that of the normal approximation, or below it.
     tilts = (spread - width / 4) * 8 / (width * (width - 1)) * 2.0 ** (np.arange(-96, 17) / 8)
-    logs = special.logsumexp(tilts[:, None] * (squares - spread), b=chances, axis=1)
+    logs = special.logsumexp(tilts[:, None] * (squares - spread), b=probs, axis=1)
     return math.exp(min(0.0, count * float(logs.min())))
 
 

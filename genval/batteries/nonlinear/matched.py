@@ -75,24 +75,26 @@ class MatchedPlaces:
         cases, hits = self.counts + self._compared()
         if not cases.any():
             raise Skip("Needs enough values for two places to match.")
-        chances = np.broadcast_to(np.array([chance for *_, chance in EVENTS])[:, None], hits.shape)
+        probs = np.broadcast_to(
+            np.array([probability for *_, probability in EVENTS])[:, None], hits.shape
+        )
         # The words before a key were passed over by the filter, which biases them this little.
         slack = np.zeros(hits.shape)
         slack[:, :BEFORE] = (2**FIRST_FILTER - 1) ** -2
-        gap = hits - cases * chances
+        gap = hits - cases * probs
         excess = np.maximum(abs(gap) - cases * slack, 0)
-        scores = excess / np.sqrt(np.maximum(cases, 1) * chances * (1 - chances))
+        scores = excess / np.sqrt(np.maximum(cases, 1) * probs * (1 - probs))
         at = np.unravel_index(np.argmax(scores), scores.shape)
         count, pairs = int(hits[at]), int(cases[at])
         if gap[at] > 0:
-            tail = binomial_upper(count, pairs, chances[at] + slack[at])
+            tail = binomial_upper(count, pairs, probs[at] + slack[at])
         else:
-            tail = binomial_lower(count, pairs, chances[at] - slack[at])
+            tail = binomial_lower(count, pairs, probs[at] - slack[at])
         p_value = least_of(tail, 2 * int(np.count_nonzero(cases)))
         note = Note(
             f"Places that share their {self.view} bits agree in others no more than by chance.",
             f"{self._describe(*map(int, at))} in {count:,} of {pairs:,} pairs; "
-            f"chance gives {spell_mean(pairs * chances[at])}.",
+            f"chance gives {spell_mean(pairs * probs[at])}.",
         )
         return Outcome(float(scores[at]), p_value, note, samples=self.pieces.samples)
 

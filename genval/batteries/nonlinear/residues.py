@@ -30,7 +30,7 @@ class ResidueCounts:
         self.halves = np.zeros((2, prime**self.length), dtype=np.uint32)
         # The range is no multiple of the prime, so small residues are a little likelier.
         rounds, rest = divmod(2**width, prime)
-        self.chances = np.array([(rounds + (r < rest)) / 2**width for r in range(prime)])
+        self.probs = np.array([(rounds + (r < rest)) / 2**width for r in range(prime)])
 
     def add(self, half: int, words: Words) -> None:
         """Count the tuples that lie wholly within these words."""
@@ -40,7 +40,7 @@ class ResidueCounts:
     def finding(self) -> Bet:
         """The best bet on the counts so far."""
         newest_first: Numbers = self.halves.reshape(2, -1, self.prime).transpose(0, 2, 1)
-        return search(np.ascontiguousarray(newest_first), self.chances, self._hartley)
+        return search(np.ascontiguousarray(newest_first), self.probs, self._hartley)
 
     def _hartley(self, values: Spectrum) -> Spectrum:
         """The Fourier transform in real numbers: each wave is a cosine plus a sine."""

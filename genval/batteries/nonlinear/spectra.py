@@ -91,7 +91,7 @@ class SpectrumTest:
         return Outcome(found.score, p_value, note, samples=self.pieces.samples)
 
 
-def search(halves: Numbers, chances: Floats, transform: Transform) -> Bet:
+def search(halves: Numbers, probs: Floats, transform: Transform) -> Bet:
     """The best bet on two independent tables of counts, of shape (2, symbols, contexts).
 
     `transform` is its own inverse but for a factor, has waves of mean square 1, and may overwrite
@@ -99,8 +99,8 @@ def search(halves: Numbers, chances: Floats, transform: Transform) -> Bet:
     """
     contexts = halves.shape[2]
     tables = halves.astype(np.float32)
-    if chances.min() < chances.max():
-        tables -= tables.sum(axis=1, keepdims=True) * chances.astype(np.float32)[:, None]
+    if probs.min() < probs.max():
+        tables -= tables.sum(axis=1, keepdims=True) * probs.astype(np.float32)[:, None]
     totals = [max(1.0, float(table.sum())) for table in halves]
     first, second = (transform(table.ravel())[contexts:] for table in tables)
     both = first + second
@@ -109,7 +109,7 @@ def search(halves: Numbers, chances: Floats, transform: Transform) -> Bet:
 
     def scored(weights: Spectrum, counts: Numbers, stake: float) -> float:
         bet = transform(np.concatenate([np.zeros(contexts, dtype=np.float32), weights]))
-        return _log_evidence(bet.reshape(counts.shape), counts, chances, stake)
+        return _log_evidence(bet.reshape(counts.shape), counts, probs, stake)
 
     # Each candidate: the evidence that it promises, its score, and its number in LEARNED.
     choice = math.log(2 * len(both))
@@ -134,14 +134,14 @@ def search(halves: Numbers, chances: Floats, transform: Transform) -> Bet:
     return Bet(evidence - math.log(len(candidates)), score, waves, contexts + at, peak)
 
 
-def _log_evidence(bet: Spectrum, counts: Numbers, chances: Floats, stake: float) -> float:
+def _log_evidence(bet: Spectrum, counts: Numbers, probs: Floats, stake: float) -> float:
     """The logarithm of the product of mean 1, with the bet scaled to `stake` standard errors."""
     gains = bet.astype(np.float64)
     gains *= stake / math.sqrt(float(counts.sum()) * float(np.square(gains).mean()))
     # A bet on a few cells would otherwise stake more on one tuple than any count could repay.
     np.clip(gains, -2, 2, out=gains)
     won = float(np.einsum("ij,ij", gains, counts))
-    return won - float(np.log(chances @ np.exp(gains, out=gains)) @ counts.sum(axis=0))
+    return won - float(np.log(probs @ np.exp(gains, out=gains)) @ counts.sum(axis=0))
 
 
 def walsh(values: Spectrum) -> Spectrum:

@@ -65,7 +65,7 @@ def row_counts(rows: "Coder") -> Outcome:
         )
     usual = f"{subject} occur equally often, within chance"
     note = Note(*(f"{text}; {chi_square.figure(fit)}." for text in (usual, fault)))
-    return two_tailed(fit.statistic, fit.tails, note, samples=len(prints), df=fit.freedom)
+    return two_tailed(fit.statistic, fit.tails, note, samples=len(prints), df=fit.df)
 
 
 def _few_outcomes(rows: "Coder", count: int) -> bool:

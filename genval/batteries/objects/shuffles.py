@@ -43,8 +43,8 @@ def item_positions(rows: "Arrangements") -> Outcome:
     if rows.count < LEAST_ROWS:
         raise Skip.needs(LEAST_ROWS, "rows")
     counts, expected = grouped_positions(rows)
-    freedom = (counts.shape[0] - 1) * (counts.shape[1] - (rows.k == rows.n))
-    fit = tied_cells(counts, expected, 1 - 1 / rows.n, freedom)
+    df = (counts.shape[0] - 1) * (counts.shape[1] - (rows.k == rows.n))
+    fit = tied_cells(counts, expected, 1 - 1 / rows.n, df)
     p_value, seen = fit.upper, chi_square.figure(fit)
     if len(rows.positions) == rows.n:
         tails, cell = worst_cell(rows.positions, rows.count, 1 / rows.n)
@@ -58,7 +58,7 @@ def item_positions(rows: "Arrangements") -> Outcome:
             )
     usual = f"Each item is equally likely at each position: {chi_square.figure(fit)}."
     fault = f"Items favour some positions: {seen}."
-    return Outcome(fit.statistic, p_value, Note(usual, fault), samples=rows.count, df=fit.freedom)
+    return Outcome(fit.statistic, p_value, Note(usual, fault), samples=rows.count, df=fit.df)
 
 
 @record_test("shuffle-patterns", Family.UNIFORMITY, "shuffles")
@@ -85,7 +85,7 @@ def grouped_positions(rows: "Arrangements") -> tuple[Numbers, Floats]:
 
 
 @lru_cache(maxsize=2)
-def pattern_chances(n: int) -> dict[str, Floats]:
+def pattern_probs(n: int) -> dict[str, Floats]:
     """The exact distribution of each pattern, on 0 to n, in a uniform permutation of n."""
     k = np.arange(n + 1)
     inverse_factorials = np.exp(-special.gammaln(k + 1))
@@ -111,7 +111,7 @@ def _patterns(rows: "Arrangements", against: int) -> list[Outcome]:
     if (total := int(histograms[0].sum())) < 4 * LEAST_ROWS:
         raise Skip.needs(4 * LEAST_ROWS + against, "rows")
     outcomes = [
-        histogram_fit(counts, pattern_chances(rows.n)[name], words[against], name)
+        histogram_fit(counts, pattern_probs(rows.n)[name], words[against], name)
         for (name, words), counts in zip(_PATTERNS.items(), histograms, strict=True)
         if rows.n > 2
     ]

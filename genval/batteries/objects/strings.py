@@ -30,7 +30,7 @@ def symbol_counts(rows: "Strings") -> Outcome:
         f"The {size} symbols occur equally often: {chi_square.figure(fit)}.",
         f"The symbols are not equally likely: {seen if p_cell < 0.05 else chi_square.figure(fit)}.",
     )
-    return Outcome(fit.statistic, p_value, note, samples=total, df=fit.freedom)
+    return Outcome(fit.statistic, p_value, note, samples=total, df=fit.df)
 
 
 @record_test("symbol-positions", Family.UNIFORMITY, "strings")
@@ -43,7 +43,7 @@ def symbol_positions(rows: "Strings") -> Outcome:
         fit = chi_square.equal_cells(counts)
         tails, worst = worst_cell(counts, int(counts.sum()), 1 / len(counts))
         p_cell = tails.p_value
-        rank = (min(fit.upper, p_cell), -fit.statistic / fit.freedom)
+        rank = (min(fit.upper, p_cell), -fit.statistic / fit.df)
         found.append((rank, place, fit, counts, p_cell < 0.05, worst, quoted(symbols[worst])))
     if not found:
         raise Skip.needs(LEAST_ROWS, "rows")
@@ -58,4 +58,4 @@ def symbol_positions(rows: "Strings") -> Outcome:
         seen = f"it holds {symbol} {times(counts[worst], total / len(counts))}"
         fault = f"Position {place + 1} is biased: {seen if singled else chi_square.figure(fit)}."
     usual = f"At each of {len(found)} positions, the symbols occur equally often."
-    return Outcome(fit.statistic, p_value, Note(usual, fault), "", rows.count, df=fit.freedom)
+    return Outcome(fit.statistic, p_value, Note(usual, fault), "", rows.count, df=fit.df)

@@ -45,7 +45,7 @@ def item_counts(rows: "Arrangements") -> Outcome:
         return f"{start}: {chi_square.figure(fit)}."
 
     note = Note(f"Each item is drawn equally often: {chi_square.figure(fit)}.", fault)
-    return Outcome(fit.statistic, p_value, note, samples=rows.count, df=fit.freedom)
+    return Outcome(fit.statistic, p_value, note, samples=rows.count, df=fit.df)
 
 
 @record_test("item-pairs", Family.UNIFORMITY, "subsets")
@@ -54,33 +54,33 @@ def item_pairs(rows: "Arrangements") -> list[Outcome]:
     n, k, outcomes = rows.n, rows.k, []
     if rows.pairs.size:
         first, second = np.triu_indices(n, 1)
-        counts, chance = rows.pairs[first, second], k * (k - 1) / (n * (n - 1))
-        tails, pair = worst_cell(counts, rows.count, chance)
+        counts, probability = rows.pairs[first, second], k * (k - 1) / (n * (n - 1))
+        tails, pair = worst_cell(counts, rows.count, probability)
         named = f"{rows.labels.name(first[pair])} and {rows.labels.name(second[pair])}"
-        seen = f"{named} are drawn together {times(int(counts[pair]), rows.count * chance)}"
+        seen = f"{named} are drawn together {times(int(counts[pair]), rows.count * probability)}"
         note = Note(f"No pair is drawn too often or too seldom: {seen}.", f"Items {seen}.")
         outcomes.append(two_tailed(counts[pair], tails, note, "worst", rows.count))
     # k items form k - j runs, in C(k - 1, j) C(n - k + 1, k - j) ways: a hypergeometric count.
-    chances = np.append(hypergeometric(n, k - 1, k), 0)
-    if rows.count * (1 - chances.max()) >= 10:
+    probs = np.append(hypergeometric(n, k - 1, k), 0)
+    if rows.count * (1 - probs.max()) >= 10:
         what = "items that follow another of their row in label order"
-        outcomes.append(histogram_fit(rows.adjacent, chances, what, "consecutive"))
+        outcomes.append(histogram_fit(rows.adjacent, probs, what, "consecutive"))
     return outcomes
 
 
 @record_test("subset-overlap", Family.INDEPENDENCE, "subsets")
 def subset_overlap(rows: "Arrangements") -> Outcome:
     """For subsets: how many items each shares with the one before, which is hypergeometric."""
-    chances = hypergeometric(rows.n, rows.k, rows.k)
-    return histogram_fit(rows.shared, chances, "items shared with the last row")
+    probs = hypergeometric(rows.n, rows.k, rows.k)
+    return histogram_fit(rows.shared, probs, "items shared with the last row")
 
 
-def item_fit(rows: "Arrangements", chances: Floats) -> chi_square.ChiSquare:
+def item_fit(rows: "Arrangements", probs: Floats) -> chi_square.ChiSquare:
     """Chi-square for items drawn with these probabilities; of those left out, if they are fewer."""
     n, counts, k = rows.n, rows.items, rows.k
     if 2 * k > n:
-        counts, chances, k = rows.count - counts, 1 - chances, n - k
-    return tied_cells(counts, np.maximum(rows.count * chances, 1e-3), (n - 1) / (n - k), n - 1)
+        counts, probs, k = rows.count - counts, 1 - probs, n - k
+    return tied_cells(counts, np.maximum(rows.count * probs, 1e-3), (n - 1) / (n - k), n - 1)
 
 
 def hypergeometric(n: int, marked: int, drawn: int) -> Floats:

@@ -88,9 +88,9 @@ def radius(vectors: "Vectors") -> list[Outcome]:
     """For joint distributions: the squared length after whitening, and the farthest row."""
     kept = _kept(vectors)
     normal = scores(kept.steps)
-    count, freedom = normal.shape
+    count, df = normal.shape
     squares = np.square(normal).sum(axis=1)
-    uniforms = special.chdtr(freedom, squares)
+    uniforms = special.chdtr(df, squares)
     worst = worst_column(uniforms[:, None])
     subject = "After whitening, the distance from the centre"
     note = Note(
@@ -135,8 +135,8 @@ def worst_column(uniforms: Floats) -> WorstColumn:
     shifts, squares = normal.sum(axis=0) / math.sqrt(count), np.square(normal).sum(axis=0)
     cells = (_bins(uniforms, bins) + bins * np.arange(width)).ravel()
     counts = np.bincount(cells, minlength=bins * width).reshape(width, bins)
-    misfits = np.square(counts - count / bins).sum(axis=1) * bins / count
-    shifted, misshapen = int(np.argmax(np.abs(shifts))), int(np.argmax(misfits))
+    chi_squares = np.square(counts - count / bins).sum(axis=1) * bins / count
+    shifted, misshapen = int(np.argmax(np.abs(shifts))), int(np.argmax(chi_squares))
     found = [
         (normal_tails(shifts[shifted]).p_value, shifted),
         (chi_square.equal_cells(counts[misshapen]).upper, misshapen),
@@ -148,8 +148,8 @@ def worst_column(uniforms: Floats) -> WorstColumn:
             for j in (np.argmin(squares), np.argmax(squares))
         ),
     ]
-    p_value, column = min(found, key=lambda pair: (pair[0], -misfits[pair[1]]))
-    return WorstColumn(min(1.0, 3 * width * p_value), column, float(misfits[column]))
+    p_value, column = min(found, key=lambda pair: (pair[0], -chi_squares[pair[1]]))
+    return WorstColumn(min(1.0, 3 * width * p_value), column, float(chi_squares[column]))
 
 
 def strongest_correlation(normal: Floats) -> tuple[float, float, int, int]:
@@ -189,10 +189,10 @@ def _tables(vectors: "Vectors", steps: Floats) -> Outcome:
     p_value, fit, pair = worst_table(steps)
     note = Note(
         "After whitening, pairs of coordinates fill a grid evenly.",
-        f"After whitening, {_pair(vectors, *pair)} do not fill a grid of {fit.freedom + 1} equally "
+        f"After whitening, {_pair(vectors, *pair)} do not fill a grid of {fit.df + 1} equally "
         f"likely cells evenly: {chi_square.figure(fit)}.",
     )
-    return Outcome(fit.statistic, p_value, note, "pairs", len(steps), df=fit.freedom)
+    return Outcome(fit.statistic, p_value, note, "pairs", len(steps), df=fit.df)
 
 
 def _coordinate_fault(vectors: "Vectors", kept: "Kept", place: int) -> str:

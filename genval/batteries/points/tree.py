@@ -1,4 +1,4 @@
-"""Cells of about equal probability for points whose law is known only by a sample."""
+"""Cells of about equal probability for points whose distribution is known only by a sample."""
 
 import numpy as np
 

@@ -1,8 +1,8 @@
-"""Points against reference points, for a law on R^d that has no usable formula.
+"""Points against reference points, for a distribution on R^d that has no usable formula.
 
 A pilot sample of the reference fixes the cells. Fresh points of both streams are then counted in
-them, and if the two follow one law, the table of counts is a contingency table with independent
-rows and columns, whatever the cells' probabilities are.
+them, and if the two follow one distribution, the table of counts is a contingency table with
+independent rows and columns, whatever the cells' probabilities are.
 """
 
 from collections.abc import Callable
@@ -93,12 +93,12 @@ class _Comparison:
         if self._samples < defaults.LEAST_COUNT:
             raise Irrelevant
         fits = [(fit, number) for number, t in enumerate(self._tallies, 1) for fit in t.fits()]
-        fit, number = min(fits, key=lambda pair: (pair[0].upper, -pair[0].freedom))
+        fit, number = min(fits, key=lambda pair: (pair[0].upper, -pair[0].df))
         p_value = least_of(fit.upper, len(fits))
         subject = self.subject.format(number)
         rest = (
             f"spread as for independent points {self._spread}: "
-            f"in {fit.freedom + 1:,} cells, {figure(fit)}."
+            f"in {fit.df + 1:,} cells, {figure(fit)}."
         )
         note = Note(f"{subject} are {rest}", f"{subject} are not {rest}")
         return Outcome(fit.statistic, p_value, note, samples=self._samples)

@@ -1,7 +1,7 @@
 """Tests of single positions and of pairs of them: fit, independence, and the U left over.
 
 Each test looks in many places and multiplies its least p-value by their number. Within the
-tolerance a sound sample may hold a few rows that ideal draws would not, so the count that is most
+tolerance a correct sample may hold a few rows that ideal draws would not, so the count that is most
 in excess is first lowered by that `allowance`.
 """
 
@@ -52,23 +52,23 @@ def _fits(rows: Rows, allowance: int) -> dict[int, tuple[float, float]]:
     """The p-value and the statistic at each position that has a choice of outcomes."""
     found: dict[int, tuple[float, float]] = {}
     for position, labels in enumerate(rows.labels):
-        chances = rows.chances(position)
-        counts = np.bincount(labels, minlength=len(chances))
-        counts, chances = counts[chances > 0], chances[chances > 0]
-        if len(chances) < 2:
+        probs = rows.probs(position)
+        counts = np.bincount(labels, minlength=len(probs))
+        counts, probs = counts[probs > 0], probs[probs > 0]
+        if len(probs) < 2:
             continue
-        order = np.argsort(chances, kind="stable")
-        counts, chances = counts[order], chances[order]
-        if rows.count * chances[:-1].sum() < 2:
+        order = np.argsort(probs, kind="stable")
+        counts, probs = counts[order], probs[order]
+        if rows.count * probs[:-1].sum() < 2:
             # Pooling would leave one cell, so the rare outcomes are counted together.
             rare = max(0, int(counts[:-1].sum()) - allowance)
-            found[position] = (binomial_upper(rare, rows.count, chances[:-1].sum()), rare)
+            found[position] = (binomial_upper(rare, rows.count, probs[:-1].sum()), rare)
             continue
-        seen = chi_square.unequal_cells(counts, chances)
+        seen = chi_square.unequal_cells(counts, probs)
         upper = seen.upper
         if upper < 0.5 and allowance:
-            fewer = _excused(counts, rows.count * chances, allowance)
-            upper = max(upper, chi_square.unequal_cells(fewer, chances).upper)
+            fewer = _excused(counts, rows.count * probs, allowance)
+            upper = max(upper, chi_square.unequal_cells(fewer, probs).upper)
         found[position] = (min(1.0, 2 * min(seen.lower, upper)), seen.statistic)
     return found
 
@@ -107,7 +107,7 @@ def leftovers(rows: Rows) -> Outcome:
         bins += classes[position][kept].astype(np.int64) * LEFTOVER_BINS
         for counts in np.bincount(bins, minlength=width * LEFTOVER_BINS).reshape(width, -1):
             total = int(counts.sum())
-            # The most that the grid of a sound U' could add to the mean of chi-square.
+            # The most that the grid of a correct U' could add to the mean of chi-square.
             bias = (LEFTOVER_BINS * grain * rows.count) ** 2 / max(total, 1)
             if total >= LEAST_PER_BIN * LEFTOVER_BINS and bias <= 0.01:
                 seen = chi_square.equal_cells(counts)
@@ -123,9 +123,9 @@ def leftovers(rows: Rows) -> Outcome:
 
 
 def coarse_labels(rows: Rows, positions: list[int]) -> tuple[Numbers, int]:
-    """The cells at these positions merged into a few classes of like chance, and how many."""
+    """The cells at these positions merged into a few classes of like probability, and how many."""
     limit = max(2, min(MAX_CLASSES, MAX_INDICATORS // len(positions) + 1))
-    merged = [_classes(cells.chances, limit) for cells in rows.cells]
+    merged = [_classes(cells.probs, limit) for cells in rows.cells]
     classes = np.array([merged[place % len(merged)][rows.labels[place]] for place in positions])
     return classes, max(2, *(int(each.max()) + 1 for each in merged))
 
@@ -142,8 +142,8 @@ def rough_p_values(tables: Floats) -> Floats:
     across, down = tables.sum(axis=-1), tables.sum(axis=-2)
     parts = [special.xlogy(c, c) for c in (tables, across, down, across.sum(axis=-1))]
     statistic = 2 * (parts[0].sum(axis=(-1, -2)) - parts[1].sum(-1) - parts[2].sum(-1) + parts[3])
-    freedom = ((across > 0).sum(axis=-1) - 1) * ((down > 0).sum(axis=-1) - 1)
-    return special.chdtrc(np.maximum(freedom, 1), np.maximum(statistic, 0))
+    df = ((across > 0).sum(axis=-1) - 1) * ((down > 0).sum(axis=-1) - 1)
+    return special.chdtrc(np.maximum(df, 1), np.maximum(statistic, 0))
 
 
 def worst_table(tables: Floats, rough: Floats, allowance: int) -> tuple[int, float, float]:
@@ -187,16 +187,16 @@ def _excused(counts: Numbers, expected: Floats, allowance: int) -> Numbers:
     return fewer
 
 
-def _classes(chances: Floats, limit: int) -> Numbers:
+def _classes(probs: Floats, limit: int) -> Numbers:
     """A class for each cell: its own if there is room, else by the middle of its interval."""
-    if len(chances) <= limit:
-        return np.arange(len(chances), dtype=np.int8)
-    middles = np.cumsum(chances) - chances / 2
+    if len(probs) <= limit:
+        return np.arange(len(probs), dtype=np.int8)
+    middles = np.cumsum(probs) - probs / 2
     classes = np.minimum(middles * limit, limit - 1).astype(np.int8)
-    if chances.max() > 0.5:
+    if probs.max() > 0.5:
         # A cell this wide must not share its class with all the others.
-        classes = np.where(classes == classes[chances.argmax()], (classes + 1) % limit, classes)
-        classes[chances.argmax()] = (classes[chances.argmax()] - 1) % limit
+        classes = np.where(classes == classes[probs.argmax()], (classes + 1) % limit, classes)
+        classes[probs.argmax()] = (classes[probs.argmax()] - 1) % limit
     return classes.astype(np.int8)
 
 

@@ -15,7 +15,8 @@ from genval.core.arrays import Floats, Numbers
 from genval.mapping.noise import Noise
 from genval.mapping.validity import Validity
 
-# The chance that a sound sample holds more rows than its allowance that ideal draws would not.
+# The probability that a correct sample holds more rows than its allowance that ideal draws would
+# not.
 ALLOWANCE_RISK = 1e-6
 MAX_STARTS = 12
 
@@ -25,12 +26,12 @@ class Rows:
     """What the tests see. Arrays have a line for each position and a column for each row.
 
     Attributes:
-        cells: For each step, an object with the `chances` of its cells.
+        cells: For each step, an object with the `probs` of its cells.
         leftovers: The U' after each draw, NaN where there is none; None if it is not known.
         uniforms_used: None if that is not known.
         validity: The impossible draws or U', whose rows are left out; None for our own code.
-        distance: How far from ideal a sound row may be.
-        coarseness: How far from uniform a sound U' may be, after each draw.
+        distance: How far from ideal a correct row may be.
+        coarseness: How far from uniform a correct U' may be, after each draw.
         faulty: How many rows were left out.
         last_is_used: Whether the U' after a row's last draw is handed on, and so must be uniform.
     """
@@ -59,11 +60,11 @@ class Rows:
     @property
     def certain(self) -> bool:
         """Whether every draw has only one possible outcome."""
-        return all(np.count_nonzero(cells.chances) < 2 for cells in self.cells)
+        return all(np.count_nonzero(cells.probs) < 2 for cells in self.cells)
 
     @cached_property
     def allowance(self) -> int:
-        """How many rows a sound sample may hold that ideal draws would not."""
+        """How many rows a correct sample may hold that ideal draws would not."""
         allowance = 0
         while poisson_upper(allowance + 1, self.count * self.distance) > ALLOWANCE_RISK:
             allowance += 1
@@ -76,8 +77,8 @@ class Rows:
         code = Noise(self.labels[0], "codes").uniforms(0, self.count)
         found = {}
         for position in reversed(range(self.depth)):
-            chances, labels = self.chances(position), self.labels[position]
-            code = (np.cumsum(chances) - chances)[labels] + chances[labels] * code
+            probs, labels = self.probs(position), self.labels[position]
+            code = (np.cumsum(probs) - probs)[labels] + probs[labels] * code
             if position in starts:
                 found[position] = np.minimum(code, 1 - 2.0**-53)
         return found
@@ -89,9 +90,9 @@ class Rows:
         validity = self.validity and replace(self.validity, checked=labels.shape[1])
         return replace(self, labels=labels, leftovers=leftovers, validity=validity)
 
-    def chances(self, position: int) -> Floats:
+    def probs(self, position: int) -> Floats:
         """The probabilities of the cells at a position, counted from 0."""
-        return self.cells[position % len(self.cells)].chances
+        return self.cells[position % len(self.cells)].probs
 
 
 def rows_test(name: str, family: Family) -> Callable[[Callable[[Rows], Outcome]], Any]:

@@ -1,8 +1,8 @@
-"""Tests of many draws at once: whole prefixes, later stretches, and neighbouring rows.
+"""Tests of many draws at once: whole prefixes, later sequences, and neighbouring rows.
 
 A sequence of draws is a subinterval of [0, 1) as long as its probability. A random point of that
-subinterval, its code, is exactly uniform if the draws are independent and follow their laws, and
-its leading bits speak for the earliest draws.
+subinterval, its code, is exactly uniform if the draws are independent and follow their
+distributions, and its leading bits speak for the earliest draws.
 """
 
 import math
@@ -126,8 +126,8 @@ def _reach(rows: Rows, start: int, bits: int) -> int:
     """The last draw that typically shows in this many leading bits of a code."""
     spent = 0.0
     for position in range(start, rows.depth):
-        chances = rows.chances(position)
-        spent -= float(chances[chances > 0] @ np.log2(chances[chances > 0]))
+        probs = rows.probs(position)
+        spent -= float(probs[probs > 0] @ np.log2(probs[probs > 0]))
         if spent >= bits:
             return position + 1
     return rows.depth

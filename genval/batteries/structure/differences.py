@@ -34,12 +34,12 @@ def spaced_differences(sample: Block, setup: Setup) -> Outcome:
         # The coefficients of a difference add up to 2^order in size, half of it each way.
         reach = 2 ** (order - 1)
         near = (rows + np.uint64(reach)) & np.uint64(2**bits - 1) <= 2 * reach
-        hits, chance = int(np.count_nonzero(near)), (2 * reach + 1) / 2**bits
-        tried.append((binomial_upper(hits, near.size, chance), -hits / near.size, order, chance))
-    p_value, share, order, chance = min(tried)
+        hits, prob = int(np.count_nonzero(near)), (2 * reach + 1) / 2**bits
+        tried.append((binomial_upper(hits, near.size, prob), -hits / near.size, order, prob))
+    p_value, share, order, prob = min(tried)
     note = (
         f"Differences of order {order} between values {stride:,} apart are near 0 in their low "
-        f"{bits} bits {-share:.2%} of the time; chance gives {chance:.2%}, and a congruence modulo "
+        f"{bits} bits {-share:.2%} of the time; chance gives {prob:.2%}, and a congruence modulo "
         "a power of two 100%."
     )
     return Outcome(-share, least_of(p_value, orders), note, samples=(orders + 1) * stride)

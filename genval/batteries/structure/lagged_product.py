@@ -3,7 +3,7 @@
 Two successive 32-bit outputs, read as one number X, obey X[n] = a X[n-r] + carry modulo 2^64, with
 a and the carry under 2^32 in size. For one fixed X[n-r] the points (a, a X[n-r]) form a plane
 lattice, so one reduced basis gives the only possible a at every lag r. The best lag is confirmed
-on values that the search never saw, where a sound source's count is exactly binomial.
+on values that the search never saw, where a correct source's count is exactly binomial.
 """
 
 import numpy as np

@@ -2,7 +2,7 @@
 
 Lattice reduction looks for small whole numbers h that bring h . (t successive differences) near a
 multiple of the range on a few training windows. Any sample has such an h by chance, so the phase
-h . x is then measured on values that the search never saw. There a sound source gives independent
+h . x is then measured on values that the search never saw. There a correct source gives independent
 uniform phases, since the newest value of each window is fresh, and Chernoff's inequality bounds
 the sum of their cosines: E exp(s cos) is the Bessel function I0(s), which is under exp(s^2 / 4).
 """

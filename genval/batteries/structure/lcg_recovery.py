@@ -40,7 +40,7 @@ def lcg_recovery(sample: Block, setup: Setup) -> Outcome:
         f"{len(steps):,} unseen values; examine it with "
         f"`genval lcg -a {a} -c {c} -m {spell_integer(m)}`."
     )
-    p_value = binomial_upper(hits, len(steps), sample.resolution.repeat_chance)
+    p_value = binomial_upper(hits, len(steps), sample.resolution.repeat_prob)
     state = round(math.log2(m)) if 2 * hits > len(steps) else None
     outcome = Outcome(hits, p_value, note, samples=len(head), state_bits=state)
     return outcome.showing("lcg", a=a, c=c, m=m) if state else outcome

@@ -46,7 +46,7 @@ def matrix_rank(sample: Block, setup: Setup, view: str = "all", columns: int = 4
 
 
 def rank_at_most(rank: int, rows: int, columns: int) -> float:
-    """The chance that a random binary matrix has no greater rank than this."""
+    """The probability that a random binary matrix has no greater rank than this."""
     if rank >= min(rows, columns):
         return 1.0
     total = 0.0

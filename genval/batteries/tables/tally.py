@@ -19,7 +19,7 @@ class Frequencies:
 
     labels: list[str]
     counts: Floats
-    chances: Floats
+    probs: Floats
 
 
 @record_test("tally-frequency", Family.UNIFORMITY, TALLY)
@@ -28,14 +28,14 @@ def tally_frequency(cells: Frequencies) -> Outcome:
     total = int(cells.counts.sum())
     if total < LEAST_COUNT:
         raise Skip.needs(LEAST_COUNT)
-    if np.ptp(cells.chances) == 0:
+    if np.ptp(cells.probs) == 0:
         fit = chi_square.equal_cells(cells.counts)
     else:
-        fit = chi_square.unequal_cells(cells.counts, cells.chances, least=5)
+        fit = chi_square.unequal_cells(cells.counts, cells.probs, least=5)
     outcome = fit.outcome("The counts", samples=total)
     if fit.lower < fit.upper:
         return outcome
-    expected = total * cells.chances
+    expected = total * cells.probs
     worst = int(np.argmax(abs(cells.counts - expected) / np.sqrt(expected + 1)))
     fault = (
         f"{outcome.sentence(True)} The furthest is that of {cells.labels[worst]}: "

@@ -37,7 +37,7 @@ def frequencies(sample: TextbookSample, bins: int | None = None) -> Outcome:
     else:
         cells = sample.cells(bins)
     given, spread = (np.bincount(c, minlength=len(cells)) for c in (cells.given, cells.spread))
-    return _fit(sample, "Chi-square", "bin", cells.name, cells.chances, given, spread, bins)
+    return _fit(sample, "Chi-square", "bin", cells.name, cells.probs, given, spread, bins)
 
 
 @record_test("textbook-pairs", Family.INDEPENDENCE, TEXTBOOK)
@@ -51,26 +51,28 @@ def pairs(sample: TextbookSample, cells: int | None = None) -> Outcome:
         np.bincount(c[: 2 * count : 2] * len(side) + c[1::2], minlength=len(side) ** 2)
         for c in (side.given, side.spread)
     )
-    chances = np.outer(side.chances, side.chances).ravel()
+    probs = np.outer(side.probs, side.probs).ravel()
 
     def name(first: int, last: int) -> str:
         named = " then ".join(side.name(cell, cell) for cell in divmod(first, len(side)))
         return named + f", and the next {last - first}" * (last > first)
 
-    return _fit(sample, "Pairs", "pair", name, chances, given, spread)
+    return _fit(sample, "Pairs", "pair", name, probs, given, spread)
 
 
 @record_test("textbook-gap", Family.INDEPENDENCE, TEXTBOOK)
 def gap(sample: TextbookSample, cells: int = 2) -> Outcome:
     """Chi-square on the gaps between values in the lowest of so many cells. Knuth, 3.3.2 D."""
     classes = sample.cells(within("cells", cells, 2, 1024))
-    chance = float(classes.chances[0])
-    if chance == 1:
+    probability = float(classes.probs[0])
+    if probability == 1:
         raise Skip("Needs two possible values.")
-    sample.require(math.ceil(3 * LEAST_EXPECTED / chance / min(chance, 1 - chance)))
+    sample.require(math.ceil(3 * LEAST_EXPECTED / probability / min(probability, 1 - probability)))
     # Gaps of `longest` or more share a class, which still expects enough of them.
-    longest = int(math.log(LEAST_EXPECTED / (len(sample) * chance)) / math.log1p(-chance))
-    chances = (1 - chance) ** np.arange(longest + 1) * np.append(np.full(longest, chance), 1)
+    longest = int(math.log(LEAST_EXPECTED / (len(sample) * probability)) / math.log1p(-probability))
+    probs = (1 - probability) ** np.arange(longest + 1) * np.append(
+        np.full(longest, probability), 1
+    )
 
     def counts(cell: Counts) -> Counts:
         gaps = np.diff(np.flatnonzero(cell == 0), prepend=-1) - 1
@@ -80,7 +82,7 @@ def gap(sample: TextbookSample, cells: int = 2) -> Outcome:
         return f"{first} or more" if last == longest else _span(first, last)
 
     title = f"Gaps between values in {classes.name(0, 0)}"
-    return _fit(sample, title, "gap", name, chances, counts(classes.given), counts(classes.spread))
+    return _fit(sample, title, "gap", name, probs, counts(classes.given), counts(classes.spread))
 
 
 @record_test("textbook-poker", Family.INDEPENDENCE, TEXTBOOK)
@@ -97,19 +99,19 @@ def poker(sample: TextbookSample, hand: int = 5, cells: int = BINS) -> Outcome:
     def name(first: int, last: int) -> str:
         return f"{_span(first + 1, last + 1)} different"
 
-    chances = different_chances(cards.chances, hand)[1 : kinds + 1]
+    probs = different_probs(cards.probs, hand)[1 : kinds + 1]
     title = f"Poker hands of {hand} from {len(cards)} cells"
-    return _fit(sample, title, "hand", name, chances, counts(cards.given), counts(cards.spread))
+    return _fit(sample, title, "hand", name, probs, counts(cards.given), counts(cards.spread))
 
 
-def different_chances(chances: Floats, hand: int) -> Floats:
+def different_probs(probs: Floats, hand: int) -> Floats:
     """The probability that a hand shows 0, 1, 2, ... different cells, which may be unequal."""
     terms = np.zeros((hand + 1, hand + 1))  # by cells shown and cards dealt, each over dealt!
     terms[0, 0] = 1
-    for chance in chances:
+    for probability in probs:
         before = terms.copy()
         for dealt in range(1, hand + 1):
-            terms[1:, dealt:] += before[:-1, :-dealt] * chance**dealt / math.factorial(dealt)
+            terms[1:, dealt:] += before[:-1, :-dealt] * probability**dealt / math.factorial(dealt)
     return terms[:, hand] * float(math.factorial(hand))
 
 
@@ -118,7 +120,7 @@ def _fit(
     title: str,
     noun: str,
     name: Namer,
-    chances: Floats,
+    probs: Floats,
     given: Counts,
     spread: Counts,
     asked: int | None = None,
@@ -126,15 +128,15 @@ def _fit(
     """The test, once neighbouring classes are merged so that each expects five."""
     from scipy import stats
 
-    starts = pooled_starts(given.sum() * chances, _ENOUGH)
+    starts = pooled_starts(given.sum() * probs, _ENOUGH)
     if len(starts) < 2:
         raise Skip(f"Needs enough values for two classes that each expect {LEAST_EXPECTED}.")
-    labels = [name(first, end - 1) for first, end in pairwise([*starts, len(chances)])]
-    chances, given, spread = (np.add.reduceat(row, starts) for row in (chances, given, spread))
-    expected, df = given.sum() * chances / chances.sum(), len(starts) - 1
+    labels = [name(first, end - 1) for first, end in pairwise([*starts, len(probs)])]
+    probs, given, spread = (np.add.reduceat(row, starts) for row in (probs, given, spread))
+    expected, df = given.sum() * probs / probs.sum(), len(starts) - 1
     fit = stats.chisquare(given, expected)
     try:
-        check = chi_square.unequal_cells(spread, chances).upper
+        check = chi_square.unequal_cells(spread, probs).upper
     except Skip:
         check = 1.0
     terms = (given - expected) ** 2 / expected

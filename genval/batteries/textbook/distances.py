@@ -31,7 +31,7 @@ def kolmogorov_smirnov(sample: TextbookSample, alternative: str = "two-sided") -
 
     sample.require_continuous()
     n, x = len(sample), np.sort(sample.values)
-    claimed = sample.law.cdf(x)
+    claimed = sample.dist.cdf(x)
     one_of("alternative", alternative, "two-sided", "less", "greater")
     fit = stats.kstest(claimed, "uniform", alternative=alternative)
     check = stats.kstest(sample.spread, "uniform", alternative=alternative).pvalue
@@ -62,9 +62,9 @@ def kolmogorov_smirnov(sample: TextbookSample, alternative: str = "two-sided") -
 def anderson_darling(sample: TextbookSample) -> Outcome:
     """A^2 for a fully specified distribution, with the p-value of its limit, as tables give it."""
     sample.require_continuous()
-    if np.any((sample.values <= sample.law.low) | (sample.values >= sample.law.high)):
+    if np.any((sample.values <= sample.dist.low) | (sample.values >= sample.dist.high)):
         raise Skip("Needs every value strictly inside the support: at an end, A^2 is infinite.")
-    statistic = _a_squared(sample.law.cdf(sample.values))
+    statistic = _a_squared(sample.dist.cdf(sample.values))
     check = anderson_darling_tails(_a_squared(sample.spread), len(sample))[1]
     critical = _critical_a_squared(sample.alpha)
     note = f"A^2 is {figure(statistic)}, against 1 on average."

@@ -79,7 +79,7 @@ def runs_up_and_down(sample: TextbookSample) -> Outcome:
     sample.require_continuous()
     sample.require(LEAST_FOR_NORMAL)
     # Dropping ties raises the number of runs by about a third of theirs.
-    ties = len(sample) * sample.block.resolution.repeat_chance
+    ties = len(sample) * sample.block.resolution.repeat_prob
     if ties / 3 > math.sqrt(16 * len(sample) / 90):
         raise Skip("Needs more digits: at this precision, ties would bias the number of runs.")
     steps = np.diff(sample.values)
@@ -127,7 +127,7 @@ def runs_about_the_median(sample: TextbookSample) -> Outcome:
 def period(sample: TextbookSample) -> Outcome:
     """The length of a cycle inside the sample, or 0: the default battery's test."""
     # Even a sample that is one cycle from end to end must be too unlikely for luck.
-    if sample.block.resolution.repeat_chance ** (len(sample) // 2) * len(sample) > sample.alpha:
+    if sample.block.resolution.repeat_prob ** (len(sample) // 2) * len(sample) > sample.alpha:
         raise Skip("Needs more values to tell a cycle from luck.")
     search = CycleSearch(Setup(sample.block.resolution, len(sample)))
     search.update(sample.block)

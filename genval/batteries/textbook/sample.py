@@ -15,7 +15,7 @@ from genval.batteries.base import Outcome, Skip, Working
 from genval.batteries.pvalues import Tails
 from genval.core.arrays import Counts, Floats
 from genval.core.block import Block
-from genval.distributions.base import Law, spell_number
+from genval.distributions.base import Distribution, spell_number
 
 TEXTBOOK = "textbook"  # the record that these tests apply to
 LEAST_EXPECTED = 5  # in each cell of a chi-square test
@@ -29,12 +29,12 @@ class Bins:
     """Classes of value, and the class of each value: as given, and in its uniform form."""
 
     name: Namer
-    chances: Floats
+    probs: Floats
     given: Counts
     spread: Counts
 
     def __len__(self) -> int:
-        return len(self.chances)
+        return len(self.probs)
 
 
 @dataclass
@@ -49,7 +49,7 @@ class TextbookSample:
 
     values: Floats
     block: Block
-    law: Law
+    dist: Distribution
     discrete: bool
     alpha: float
     grid: int | None = None
@@ -66,7 +66,7 @@ class TextbookSample:
     @property
     def continuous(self) -> bool:
         """Whether the claimed distribution has no atom."""
-        return not self.discrete and self.law.kind != "mixed"
+        return not self.discrete and self.dist.kind != "mixed"
 
     def require(self, count: int) -> None:
         """Skip the test unless there are `count` values."""
@@ -114,7 +114,7 @@ class TextbookSample:
             below = np.array([first / self.grid for first in firsts])
             cuts = shares if len(below) == len(shares) else below
         elif self.continuous:
-            cuts, below = self.law.ppf(shares), shares
+            cuts, below = self.dist.ppf(shares), shares
         else:
             cuts, below = self._atom_cuts(count)
         spread = np.searchsorted(below, self.spread, "right")
@@ -127,9 +127,9 @@ class TextbookSample:
     @cached_property
     def steps(self) -> tuple[Floats, Floats]:
         """The values that a class may end with, and the probability up to each."""
-        tops = self.law.ppf((np.arange(_QUANTILES) + 1 - 1e-6) / _QUANTILES)[:-1]
-        tops = np.unique(np.ceil(tops) if self.law.whole else tops)
-        up_to = self.law.cdf(tops)
+        tops = self.dist.ppf((np.arange(_QUANTILES) + 1 - 1e-6) / _QUANTILES)[:-1]
+        tops = np.unique(np.ceil(tops) if self.dist.whole else tops)
+        up_to = self.dist.cdf(tops)
         return tops[up_to < 1 - 1e-12], up_to[up_to < 1 - 1e-12]
 
     def _atom_cuts(self, count: int) -> tuple[Floats, Floats]:
@@ -143,16 +143,16 @@ class TextbookSample:
         return tops[chosen], up_to[chosen]
 
     def _namer(self, cuts: Floats) -> Namer:
-        edges = [self.law.low, *cuts.tolist(), self.law.high]
+        edges = [self.dist.low, *cuts.tolist(), self.dist.high]
         spelled = ([f"{x:.{digits}g}" for x in edges] for digits in range(4, 18))
         text = next(each for each in spelled if len(set(each)) == len(set(edges)))
-        atoms = self.law.atoms()[0] if self.discrete else np.empty(0)
+        atoms = self.dist.atoms()[0] if self.discrete else np.empty(0)
 
         def name(first: int, last: int) -> str:
             low, high = edges[first], edges[last + 1]
             if self.continuous:
                 return f"[{text[first]}, {text[last + 1]})"
-            if self.law.whole:
+            if self.dist.whole:
                 low += first > 0
             elif len(atoms):
                 low = atoms[np.searchsorted(atoms, low, "right" if first else "left")]

@@ -25,15 +25,15 @@ class Truncated(Detail):
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
         """The claim holds within the sample's range."""
-        chances, ends = sample.claimed.chances, sample.values[[0, -1]]
+        probs, ends = sample.claimed.probs, sample.values[[0, -1]]
         places = sample.place(ends)
         beyond = [slice(0, places[0]), slice(places[1] + 1, None)]
         for sides in ([0], [1], [0, 1]) if places[0] < places[1] else ():
-            cut, clamped = chances.copy(), chances.copy()
+            cut, clamped = probs.copy(), probs.copy()
             for side in sides:
-                clamped[places[side]] += chances[beyond[side]].sum()
+                clamped[places[side]] += probs[beyond[side]].sum()
                 cut[beyond[side]] = clamped[beyond[side]] = 0
-            missing = sample.count * (chances - cut).sum()
+            missing = sample.count * (probs - cut).sum()
             low, high = (float(ends[side]) if side in sides else None for side in (0, 1))
             yield cls(missing, low, high), cut, len(sides)
             piles, usual = sample.counts[places[sides]], sample.claimed.expected[places[sides]]

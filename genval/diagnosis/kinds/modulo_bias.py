@@ -29,12 +29,12 @@ class ModuloBias(Fault):
         size, totals = rows.levels, rows.totals
         for bits in range(size.bit_length(), 13):
             rounds, favoured = divmod(2**bits, size)
-            chances = np.where(np.arange(size) < favoured, rounds + 1, rounds) / 2**bits
+            probs = np.where(np.arange(size) < favoured, rounds + 1, rounds) / 2**bits
             orders = _usual_orders(rows.format.symbols)
             # Sorted counts would fit any step that is not steep beside their noise.
             if totals.sum() / 2**bits > 5 * math.sqrt(totals.mean()):
                 orders.append(np.argsort(-totals))
-            if favoured and any(_step_fits(totals[order], chances, favoured) for order in orders):
+            if favoured and any(_step_fits(totals[order], probs, favoured) for order in orders):
                 yield "symbol-counts", cls(bits, symbols=size)
 
     def sentence(self) -> str:
@@ -60,10 +60,10 @@ def _usual_orders(symbols: list[str]) -> list[Numbers]:
     return orders
 
 
-def _step_fits(counts: Counts, chances: Floats, favoured: int) -> bool:
-    first, share = int(counts[:favoured].sum()), float(chances[:favoured].sum())
+def _step_fits(counts: Counts, probs: Floats, favoured: int) -> bool:
+    first, share = int(counts[:favoured].sum()), float(probs[:favoured].sum())
     fits = (
-        chi_square.unequal_cells(counts, chances).upper,
+        chi_square.unequal_cells(counts, probs).upper,
         binomial_tails(first, counts.sum(), share).p_value,
     )
-    return support(counts, chances) > SUPPORT and min(fits) > FITS
+    return support(counts, probs) > SUPPORT and min(fits) > FITS

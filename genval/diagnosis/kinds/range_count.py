@@ -31,7 +31,7 @@ class RangeCount(Fault):
         inside = sample.points[(sample.points > ends[0]) & (sample.points <= ends[1])]
         low, high = (float(end) if math.isfinite(end) else None for end in ends)
         value = float(inside[0]) if cells.stop - cells.start == 1 == len(inside) else None
-        expected = sample.count * sample.claimed.chances[cells].sum()
+        expected = sample.count * sample.claimed.probs[cells].sum()
         return cls(low, high, value, int(sample.counts[cells].sum()), expected)
 
     def sentence(self) -> str:

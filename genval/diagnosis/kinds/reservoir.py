@@ -23,10 +23,10 @@ class Reservoir(Fault):
     def find(cls, rows: Arrangements) -> Iterator[tuple[str, Self]]:
         n, k = rows.n, rows.k
         for offset in (-1, 1) if rows.items.size else ():
-            chances = np.where(np.arange(n) < k, k + offset, k) / (n + offset)
-            first = binomial_tails(int(rows.items[:k].sum()), rows.count * k, chances[:k].sum() / k)
-            fitted = min(item_fit(rows, chances).upper, first.p_value)
-            if k > 1 and fitted > FITS and support(rows.items, chances) > SUPPORT:
+            probs = np.where(np.arange(n) < k, k + offset, k) / (n + offset)
+            first = binomial_tails(int(rows.items[:k].sum()), rows.count * k, probs[:k].sum() / k)
+            fitted = min(item_fit(rows, probs).upper, first.p_value)
+            if k > 1 and fitted > FITS and support(rows.items, probs) > SUPPORT:
                 yield "item-counts", cls(offset)
 
     def sentence(self) -> str:

@@ -28,7 +28,7 @@ class WrongScale(Departure):
             return cls(
                 bool(width > unit), "iqr", width, unit, error, size, abs(width - unit) / error
             )
-        if sample.discrete and sample.law.high - sample.law.low == 1:
+        if sample.discrete and sample.dist.high - sample.dist.low == 1:
             return None  # a coin's spread follows from its mean
         standard, unit = standardised(sample), sample.moments[1] ** 0.5
         squares = np.square(standard - standard.mean())

@@ -27,11 +27,8 @@ class WrongShape(Fault):
         # A change of shape that keeps the mean and the variance moves the lower scores too.
         gains = fit.trend_gains[2:] + np.minimum(fit.trend_gains[:2], 2 * fit.trend_gains[2:])
         # Between two ends, a fault at one of them passes for skewness or kurtosis more easily.
-        share = SHARE * (1 + math.isfinite(sample.law.high - sample.law.low))
-        if (
-            not gains.max() >= share * max(fit.deviance - fit.freedom, 1.0)
-            or fit.freedom < FEW_VALUES
-        ):
+        share = SHARE * (1 + math.isfinite(sample.dist.high - sample.dist.low))
+        if not gains.max() >= share * max(fit.deviance - fit.df, 1.0) or fit.df < FEW_VALUES:
             return None
         degree = 2 + int(np.argmax(gains))
         return cls(MOMENTS[degree], bool(fit.trends[degree] > 0))

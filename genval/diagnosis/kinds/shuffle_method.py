@@ -9,7 +9,7 @@ import numpy as np
 
 from genval.batteries import chi_square
 from genval.batteries.objects.counts import tied_cells
-from genval.batteries.objects.shuffles import pattern_chances
+from genval.batteries.objects.shuffles import pattern_probs
 from genval.core.arrays import Counts, Floats
 from genval.diagnosis.fault import Fault
 from genval.diagnosis.support import FITS, SUPPORT, support
@@ -74,21 +74,21 @@ def _riffles(rising: Counts) -> int | None:
     After s riffles, a permutation with r of them has probability C(2^s + n - r, n) / 2^(s n).
     """
     n = len(rising) - 1
-    fair, r = pattern_chances(n)["rising-sequences"], np.arange(n + 1)
+    fair, r = pattern_probs(n)["rising-sequences"], np.arange(n + 1)
     fits = []
     for riffles in range(1, MOST_RIFFLES):
         terms = (r[:, None] - np.arange(1, n + 1)) / 2.0**riffles
         with np.errstate(divide="ignore"):
             gains = np.log(np.maximum(1 - terms, 0)).sum(axis=1)
-            chances = np.exp(np.log(fair) + gains)
-        if abs(chances.sum() - 1) < 1e-6:
-            fits.append((rising[rising > 0] @ gains[rising > 0], riffles, chances))
-    gain, riffles, chances = max(fits, key=lambda fit: fit[0], default=(0, 0, fair))
+            probs = np.exp(np.log(fair) + gains)
+        if abs(probs.sum() - 1) < 1e-6:
+            fits.append((rising[rising > 0] @ gains[rising > 0], riffles, probs))
+    gain, riffles, probs = max(fits, key=lambda fit: fit[0], default=(0, 0, fair))
     if gain < SUPPORT:
         return None
-    if rising.sum() * (1 - chances.max()) < 3:
-        return riffles if rising.sum() - rising[chances.argmax()] < 10 else None
-    return riffles if chi_square.unequal_cells(rising, chances).upper > FITS else None
+    if rising.sum() * (1 - probs.max()) < 3:
+        return riffles if rising.sum() - rising[probs.argmax()] < 10 else None
+    return riffles if chi_square.unequal_cells(rising, probs).upper > FITS else None
 
 
 def _are_like_riffles(rows: Arrangements, seen: Counts, riffles: int, inverse: bool) -> bool:
@@ -128,11 +128,11 @@ def _swap_tables(n: int) -> list[Floats]:
     return [table, table[::-1, ::-1]]
 
 
-def _table_fits(rows: Arrangements, chances: Floats) -> bool:
+def _table_fits(rows: Arrangements, probs: Floats) -> bool:
     counts, n = rows.positions, rows.n
     # Along the fault's own direction, the counts must stray as far as it says, and no further.
-    weights = chances - 1 / n
+    weights = probs - 1 / n
     size = (counts / rows.count - 1 / n).ravel() @ weights.ravel() / np.square(weights).sum()
     error = 1 / math.sqrt((n - 1) * rows.count * np.square(weights).sum())
-    fit = tied_cells(counts, rows.count * chances, 1 - 1 / n, (n - 1) ** 2)
-    return abs(size - 1) < 4 * error and fit.upper > FITS and support(counts, chances) > SUPPORT
+    fit = tied_cells(counts, rows.count * probs, 1 - 1 / n, (n - 1) ** 2)
+    return abs(size - 1) < 4 * error and fit.upper > FITS and support(counts, probs) > SUPPORT

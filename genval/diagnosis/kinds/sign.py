@@ -18,7 +18,7 @@ class WrongSign(Fault):
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
         if not sample.discrete:
-            yield cls(), np.diff(1 - sample.law.cdf(-sample.edges), prepend=0, append=1), 0
+            yield cls(), np.diff(1 - sample.dist.cdf(-sample.edges), prepend=0, append=1), 0
 
     def sentence(self) -> str:
         return "The sign is wrong: the values fit the claimed distribution when negated."

@@ -25,19 +25,22 @@ class WrongTails(Detail):
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
         """The claim holds but for an excess of values far out, where its tails have no end."""
-        claimed, law, count = sample.claimed, sample.law, sample.count
+        claimed, dist, count = sample.claimed, sample.dist, sample.count
         bottoms, tops = np.append(-np.inf, sample.edges), np.append(sample.edges, np.inf)
         for ends in zip(*sample.tails, strict=True):
-            far = [(tops <= ends[0]) & np.isinf(law.low), (bottoms >= ends[1]) & np.isinf(law.high)]
+            far = [
+                (tops <= ends[0]) & np.isinf(dist.low),
+                (bottoms >= ends[1]) & np.isinf(dist.high),
+            ]
             for sides in ([0], [1], [0, 1]):
                 freed = np.any([far[side] for side in sides], axis=0)
-                seen, expected = sample.counts[freed].sum(), count * claimed.chances[freed].sum()
+                seen, expected = sample.counts[freed].sum(), count * claimed.probs[freed].sum()
                 if 2 * expected < seen < count / 5 and all(far[side].any() for side in sides):
-                    chances = claimed.chances * (count - seen) / (count - expected)
-                    chances[freed] = sample.counts[freed] / count
+                    probs = claimed.probs * (count - seen) / (count - expected)
+                    probs[freed] = sample.counts[freed] / count
                     low, high = (float(ends[side]) if side in sides else None for side in (0, 1))
                     free = 1 + int(np.count_nonzero(sample.counts[freed])) // 2
-                    yield cls(int(seen), expected, low, high), chances, free
+                    yield cls(int(seen), expected, low, high), probs, free
 
     def sentence(self) -> str:
         tails, beyond = tails_beyond(self.low, self.high)

@@ -26,8 +26,10 @@ class Underflow(Fault):
         if not found.impossible or vectors.all_nan != found.impossible:
             return
         for name, bits in (("float64", 1075), ("float32", 150)):
-            chance = math.exp(-bits * math.log(2) * alpha.sum() - special.gammaln(alpha + 1).sum())
-            if binomial_tails(found.impossible, found.checked, chance).p_value > FITS:
+            probability = math.exp(
+                -bits * math.log(2) * alpha.sum() - special.gammaln(alpha + 1).sum()
+            )
+            if binomial_tails(found.impossible, found.checked, probability).p_value > FITS:
                 yield "valid-values", cls(name, len(alpha))
 
     def sentence(self) -> str:

@@ -26,15 +26,15 @@ class ValueCount(Detail):
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
         """The other values keep their proportions."""
         claimed, places = sample.claimed, sample.place(sample.points)
-        if not len(places) or np.count_nonzero(claimed.chances) < 3:
+        if not len(places) or np.count_nonzero(claimed.probs) < 3:
             return
         for worst in np.argsort(-cell_deviances(sample.counts, claimed.expected)[places])[:3]:
-            place, chances = places[worst], claimed.chances.copy()
-            seen, expected = int(sample.counts[place]), sample.count * chances[place]
-            chances[place] = 0
-            chances *= (1 - seen / sample.count) / max(chances.sum(), 1e-300)
-            chances[place] = seen / sample.count
-            yield cls(float(sample.points[worst]), seen, expected), chances, 1
+            place, probs = places[worst], claimed.probs.copy()
+            seen, expected = int(sample.counts[place]), sample.count * probs[place]
+            probs[place] = 0
+            probs *= (1 - seen / sample.count) / max(probs.sum(), 1e-300)
+            probs[place] = seen / sample.count
+            yield cls(float(sample.points[worst]), seen, expected), probs, 1
 
     def sentence(self) -> str:
         return (

@@ -32,7 +32,7 @@ class WrongWeights(Fault):
 
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
-        claimed, places = sample.claimed.chances, sample.place(sample.points)
+        claimed, places = sample.claimed.probs, sample.place(sample.points)
         values, places = sample.points[claimed[places] > 0], places[claimed[places] > 0]
         weights = claimed[places]
         if not sample.discrete or len(weights) < 3 or weights.sum() < 1 - 1e-9:
@@ -46,7 +46,7 @@ class WrongWeights(Fault):
             yield cls("rounded", values[[0, -1]].tolist()), spread(halved), 0
             return
         yield cls("ignored"), spread(np.ones(len(weights))), 0
-        if len(sample.law.atoms()[0]):
+        if len(sample.dist.atoms()[0]):
             yield cls("reversed"), spread(weights[::-1]), 0
         for i, j in itertools.combinations(range(len(weights) * (len(weights) <= MOST_SWAPPED)), 2):
             swapped = weights.copy()

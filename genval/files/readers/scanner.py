@@ -34,12 +34,12 @@ class Dialect:
 
 @dataclass
 class TextCells:
-    """The cells in a stretch of text, comments left out, as parallel arrays.
+    """The cells in a block of text, comments left out, as parallel arrays.
 
     Attributes:
         magnitude: The exact absolute value, where the kind is INTEGER.
         line: The line on which the cell's row begins.
-        consumed, next_line: Where the next stretch begins.
+        consumed, next_line: Where the next block begins.
     """
 
     data: bytes
@@ -82,7 +82,7 @@ class TextCells:
 
 
 class Scanner:
-    """Scans stretches of text. Its arrays are reused, so each result lasts until the next."""
+    """Scans blocks of text. Its arrays are reused, so each result lasts until the next."""
 
     def __init__(self) -> None:
         self._places = np.empty((4, 0), dtype=np.int64)

@@ -1,4 +1,4 @@
-"""How finely a sound sampler can be held to its law.
+"""How finely a correct sampler can be held to its distribution.
 
 It is lumpy at the scale of its own uniforms and of its own arithmetic. So words keep only the bits
 that lie well above both scales, and the rest are noise.
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genval.core.arrays import Floats, Words
-from genval.mapping.cdf.cells import LawCells, RealCells
+from genval.mapping.cdf.cells import CdfCells, RealCells
 from genval.mapping.resolution.precision import HALVES, Precision
 
 DOUBLE_BITS = 32
@@ -34,9 +34,9 @@ class Trust:
     """What is taken as claimed.
 
     Attributes:
-        bits: How many top bits of a word are kept in the body of the law.
+        bits: How many top bits of a word are kept in the body of the distribution.
         grain: The least probability that the sampler must resolve, as in a far tail.
-        lump: The most probability that it may put on one value of a continuous law.
+        lump: The most probability that it may put on one value of a continuous distribution.
     """
 
     bits: int
@@ -57,7 +57,7 @@ class Trust:
         return masks
 
 
-def trust_in(cells: LawCells, typical: Floats, source_levels: int | None) -> Trust:
+def trust_in(cells: CdfCells, typical: Floats, source_levels: int | None) -> Trust:
     """The trust for draws such as `typical`, made from uniforms with so many values, if known."""
     bits, grain, lump = DOUBLE_BITS, DOUBLE_GRAIN, 0.0
     if isinstance(cells, RealCells):
@@ -73,7 +73,7 @@ def trust_in(cells: LawCells, typical: Floats, source_levels: int | None) -> Tru
         if cells.precision.binary.kind in HALVES:
             bits = cells.precision.bits - HALF_MARGIN_BITS
         further = typical + LUMP_ULPS * arithmetic.spacing(typical)
-        lump = float(np.median(np.nan_to_num(cells.law.cdf(further) - cells.law.cdf(typical))))
+        lump = float(np.median(np.nan_to_num(cells.dist.cdf(further) - cells.dist.cdf(typical))))
         safe_cell = lump * MARGIN_ULPS / LUMP_ULPS
         if safe_cell > recorded:
             bits = min(bits, int(-math.log2(safe_cell)))

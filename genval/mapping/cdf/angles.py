@@ -7,7 +7,7 @@ the distribution, and a sample that is too concentrated is seen as that.
 import numpy as np
 
 from genval.core.arrays import Floats, Numbers
-from genval.distributions.circular import CircularLaw
+from genval.distributions.circular import Circular
 from genval.mapping.resolution.precision import Binary, Precision, infer_precision
 
 
@@ -15,14 +15,14 @@ class Angles:
     """How a sample of angles was recorded: in the turn from `start` to `end`, to `precision`.
 
     Attributes:
-        law: The distribution on the turn that they are wrapped into.
+        dist: The distribution on the turn that they are wrapped into.
         moved: Whether that is another turn than the one they were recorded in.
     """
 
-    def __init__(self, head: Numbers, law: CircularLaw, stored: Binary | None) -> None:
-        self.turn, self.precision = law.turn, infer_precision(head, stored)
+    def __init__(self, head: Numbers, dist: Circular, stored: Binary | None) -> None:
+        self.turn, self.precision = dist.turn, infer_precision(head, stored)
         self._rounded = self.precision != Precision()
-        low = law.centre - self.turn / 2
+        low = dist.centre - self.turn / 2
         ends = self._recorded(head[np.isfinite(head)].astype(np.float64))
         self.start = max([low, -self.turn / 2, 0.0], key=lambda at: self._inside(ends, at).sum())
         self.end, self.moved = self.start + self.turn, self.start != low
@@ -30,17 +30,17 @@ class Angles:
             # Wrapping must not cut a recorded value's cell in two.
             opposite = self._into(np.array([low]), self.start)
             low += max(self._recorded(opposite)[0][0], self.start) - opposite[0]
-        self.law = law.starting_at(low)
+        self.dist = dist.starting_at(low)
 
     def wrapped(self, draws: Numbers) -> Floats:
-        """The angles in the turn of `law`; NaN for one outside the turn that the rest lie in."""
+        """The angles in the turn of `dist`; NaN for one outside the turn that the rest lie in."""
         angles = draws.astype(np.float64)
         finite = np.isfinite(angles)
         ends = self._recorded(np.where(finite, angles, 0))
         # A value rounded to just past an end is put in the part of its cell that lies inside.
         middles = np.clip(ends, self.start, self.end).mean(axis=0)
         inside = finite & self._inside(ends, self.start)
-        return np.where(inside, self._into(middles, self.law.low), np.nan)
+        return np.where(inside, self._into(middles, self.dist.low), np.nan)
 
     def cell(self, wrapped: Floats) -> tuple[Floats, Floats]:
         """The least and the greatest wrapped angle that would be recorded as each value."""

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from genval.core.arrays import Floats, Numbers
-from genval.distributions.base import Law, as_floats
+from genval.distributions.base import Distribution, as_floats
 
 DEGREE = 8
-FEW = 24  # a stretch with no more distinct draws than this is cheaper to evaluate exactly
+FEW = 24  # an interval with no more distinct draws than this is cheaper to evaluate exactly
 LEAST_DISTINCT = 1024
 # A panel of probability m may be out by TOLERANCE sqrt(m). That adds n TOLERANCE^2 to a
 # chi-square statistic on n draws. Each halving doubles the allowance, up to LOOSEST times,
@@ -22,18 +22,19 @@ _NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 _POINTS = np.append(_NODES, [-0.83, -0.19, 0.55])  # the last three only check the fit
 
 
-class CachedLaw(Law):
-    """The same law, interpolated between `distinct`, the sorted distinct values of a sample.
+class CachedCdf(Distribution):
+    """The same distribution, interpolated between `distinct`, the sorted distinct values of a
+    sample.
 
-    A panel that cannot be verified, at a jump or a pole, is left to the law itself. So are the
-    tails beyond the sample, where the extreme values are judged.
+    A panel that cannot be verified, at a jump or a pole, is left to the distribution itself. So are
+    the tails beyond the sample, where the extreme values are judged.
     """
 
-    def __init__(self, law: Law, distinct: Floats) -> None:
-        self.law = law
-        self.name, self.kind, self.whole = law.name, law.kind, law.whole
-        self.family, self.parameters = law.family, dict(law.parameters)
-        self.low, self.high, self.accuracy, self.costly = law.low, law.high, law.accuracy, True
+    def __init__(self, dist: Distribution, distinct: Floats) -> None:
+        self.dist = dist
+        self.name, self.kind, self.whole = dist.name, dist.kind, dist.whole
+        self.family, self.parameters = dist.family, dict(dist.parameters)
+        self.low, self.high, self.accuracy, self.costly = dist.low, dist.high, dist.accuracy, True
         self._cache = (np.empty(0), np.empty(0))
         self._starts, self._ends = np.empty(0), np.empty(0)
         self._coefficients = np.empty((DEGREE + 1, 0))
@@ -56,31 +57,31 @@ class CachedLaw(Law):
         return np.clip(values, 0, 1).reshape(np.shape(x))
 
     def sf(self, x: Any) -> Floats:
-        return self.law.sf(np.floor(as_floats(x)) if self.whole else x)
+        return self.dist.sf(np.floor(as_floats(x)) if self.whole else x)
 
     def ppf(self, u: Any) -> Floats:
-        if len(self._starts) and self.law.kind == "discrete":
+        if len(self._starts) and self.dist.kind == "discrete":
             return super().ppf(u)
-        quantiles = self.law.ppf(u)
+        quantiles = self.dist.ppf(u)
         return np.ceil(quantiles - 1e-9) + 0.0 if self.whole else quantiles
 
     def allows(self, x: Any) -> Numbers:
-        return self.law.allows(x)
+        return self.dist.allows(x)
 
     def nearest_atom(self, x: Any) -> Floats:
-        return self.law.nearest_atom(x)
+        return self.dist.nearest_atom(x)
 
     def atoms(self) -> tuple[Floats, Floats]:
-        return self.law.atoms()
+        return self.dist.atoms()
 
     def moments(self) -> tuple[float, float]:
-        return self.law.moments()
+        return self.dist.moments()
 
     def rounded_cdf(self, x: Floats) -> tuple[Floats, Floats]:
         if not len(self._starts):
-            return self.law.rounded_cdf(x)
+            return self.dist.rounded_cdf(x)
         outside, ends = self._locate(x)[1], np.empty((2, len(x)))
-        ends[:, outside] = self.law.rounded_cdf(x[outside])
+        ends[:, outside] = self.dist.rounded_cdf(x[outside])
         ends[:, ~outside] = super().rounded_cdf(x[~outside])
         return ends[0], ends[1]
 
@@ -99,7 +100,7 @@ class CachedLaw(Law):
             place = np.searchsorted(known, new)
             known, values = (
                 np.insert(known, place, new),
-                np.insert(values, place, self.law.cdf(new)),
+                np.insert(values, place, self.dist.cdf(new)),
             )
             if len(known) <= CACHED:
                 self._cache = (known, values)

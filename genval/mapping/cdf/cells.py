@@ -1,8 +1,8 @@
-"""The stretch of probability that each recorded value stands for.
+"""The interval of probability that each recorded value stands for.
 
-A recorded value stands for an atom of the law, or for all the reals that round to it. If that
-stretch runs from F = below to F = up_to, then below + V (up_to - below) is exactly uniform for an
-independent uniform V.
+A recorded value stands for an atom of the distribution, or for all the reals that round to it. If
+that interval runs from F = below to F = up_to, then below + V (up_to - below) is exactly uniform
+for an independent uniform V.
 """
 
 from abc import ABC, abstractmethod
@@ -12,7 +12,7 @@ import numpy as np
 
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
-from genval.distributions.base import Law, spell_number
+from genval.distributions.base import Distribution, spell_number
 from genval.mapping.resolution.precision import Precision
 
 Pair = tuple[Floats, Floats]
@@ -25,11 +25,11 @@ POLE_ULPS = 4096
 UNDERFLOW = {False: 1e-290, True: 1e-34}
 
 
-class LawCells(ABC):
+class CdfCells(ABC):
     """Methods take finite doubles. `edges` are points a < b such that a value means a < X <= b."""
 
-    def __init__(self, law: Law, precision: Precision) -> None:
-        self.law, self.precision = law, precision
+    def __init__(self, dist: Distribution, precision: Precision) -> None:
+        self.dist, self.precision = dist, precision
         # Half precision is for storage: the arithmetic behind it is taken to be float32.
         self.binary = Precision("double" if precision.binary.kind == "double" else "float32")
         self.repeats = True
@@ -40,14 +40,14 @@ class LawCells(ABC):
 
     @abstractmethod
     def allows(self, x: Floats) -> Numbers:
-        """Whether the law can give a value that is recorded so."""
+        """Whether the distribution can give a value that is recorded so."""
 
     def interval(self, x: Floats) -> Pair:
         """The probability below each value's cell, and that up to its top."""
         below, up_to = _once_each(self._interval, x) if self.repeats else self._interval(x)
         if (broken := np.isnan(below + up_to)).any():
             raise GenvalError(
-                f"the CDF of {self.law.name} is NaN at {spell_number(x[np.argmax(broken)])}: "
+                f"the CDF of {self.dist.name} is NaN at {spell_number(x[np.argmax(broken)])}: "
                 "check its parameters, or give a CDF of your own"
             )
         return below, np.maximum(below, up_to)
@@ -58,19 +58,19 @@ class LawCells(ABC):
         low, high = self.edges(x)
         far = up_to - below <= NEGLIGIBLE
         return (
-            np.where(far, np.nan_to_num(self.law.sf(high)), 1 - up_to),
-            np.where(far, np.nan_to_num(self.law.sf(low)), 1 - below),
+            np.where(far, np.nan_to_num(self.dist.sf(high)), 1 - up_to),
+            np.where(far, np.nan_to_num(self.dist.sf(low)), 1 - below),
         )
 
     def is_at_end(self, value: float, upper: bool) -> bool:
         """Whether a value is the end of the support, but for rounding."""
         point = np.array([value])
         reach = ROUNDING_ULPS * self.binary.spacing(point)[0] + np.ptp(self.edges(point))
-        return bool(abs(value - (self.law.high if upper else self.law.low)) <= reach)
+        return bool(abs(value - (self.dist.high if upper else self.dist.low)) <= reach)
 
     def snapped(self, x: Floats) -> Floats:
         """Each value, or the atom that it is a rounding of: 0.3333 for 1/3, but never 4 for 4.2."""
-        atom = self.law.nearest_atom(x)
+        atom = self.dist.nearest_atom(x)
         reach = ROUNDING_ULPS * self.binary.spacing(x)
         reach = np.maximum(reach, 0.51 * self.precision.binary.spacing(x))
         if self.precision.printed:
@@ -80,48 +80,49 @@ class LawCells(ABC):
 
     def _interval(self, x: Floats) -> Pair:
         low, high = self.edges(x)
-        return self.law.cdf(low), self.law.cdf(high)
+        return self.dist.cdf(low), self.dist.cdf(high)
 
 
-class AtomCells(LawCells):
-    """For a discrete law. With `whole`, its CDF need only be right at the integers."""
+class AtomCells(CdfCells):
+    """For a discrete distribution. With `whole`, its CDF need only be right at the integers."""
 
-    def __init__(self, law: Law, precision: Precision, whole: bool) -> None:
-        super().__init__(law, precision)
+    def __init__(self, dist: Distribution, precision: Precision, whole: bool) -> None:
+        super().__init__(dist, precision)
         self.whole = whole
 
     def edges(self, x: Floats) -> Pair:
         if self.whole:
-            return np.minimum(x - 1, self.law.before(x)), x
+            return np.minimum(x - 1, self.dist.before(x)), x
         atom = self.snapped(x)
-        return self.law.before(atom), atom
+        return self.dist.before(atom), atom
 
     def allows(self, x: Floats) -> Numbers:
         if self.whole:
-            allowed = self.law.allows(x) & (x == np.floor(x))
+            allowed = self.dist.allows(x) & (x == np.floor(x))
         else:
-            allowed = self.law.allows(self.snapped(x))
-        if self.law.kind == "unknown":
+            allowed = self.dist.allows(self.snapped(x))
+        if self.dist.kind == "unknown":
             below, up_to = self.interval(x)
             allowed &= (up_to > below) | (below < 1e-9) | (up_to > 1 - 1e-9)
         return allowed
 
 
-class RealCells(LawCells):
-    """For a law with a continuous part. `probes` are values at which the cells may be heavy.
+class RealCells(CdfCells):
+    """For a distribution with a continuous part. `probes` are values at which the cells may be
+    heavy.
 
     `recorded` gives the cells of values that were moved after they were rounded.
     """
 
     def __init__(
         self,
-        law: Law,
+        dist: Distribution,
         precision: Precision,
         probes: Floats,
         commonest: float,
         recorded: Callable[[Floats], Pair] | None = None,
     ) -> None:
-        super().__init__(law, precision)
+        super().__init__(dist, precision)
         self._recorded = recorded or precision.cell
         self.pools = self._pools(commonest, probes[-1] / 2 - probes[0] / 2)
         self._one_point = False
@@ -129,43 +130,43 @@ class RealCells(LawCells):
         masses = up_to - below
         self.repeats = bool(np.median(masses) > 1e-5)
         self._one_point = (
-            law.kind == "continuous"
+            dist.kind == "continuous"
             and precision.kind == "double"
             and masses.max() <= NEGLIGIBLE
             and not self.pools
         )
 
     def edges(self, x: Floats) -> Pair:
-        x = self._pulled_in(x if self.law.kind == "continuous" else self.snapped(x))
+        x = self._pulled_in(x if self.dist.kind == "continuous" else self.snapped(x))
         low, high = (x, x) if self.precision.kind == "double" else self._recorded(x)
-        low, high = np.where(low < x, low, self.law.before(x)), np.maximum(high, x)
+        low, high = np.where(low < x, low, self.dist.before(x)), np.maximum(high, x)
         for start, end in self.pools:
             pooled = (x > start) & (x <= end)
             low, high = np.where(pooled, start, low), np.where(pooled, end, high)
         return low, high
 
     def allows(self, x: Floats) -> Numbers:
-        allowed = self.law.allows(x)
+        allowed = self.dist.allows(x)
         if len(doubtful := np.flatnonzero(~allowed)):
             low, high = self.edges(x[doubtful])
-            allowed[doubtful] = self.law.allows(high) | (self.law.cdf(high) > self.law.cdf(low))
+            allowed[doubtful] = self.dist.allows(high) | (self.dist.cdf(high) > self.dist.cdf(low))
         return allowed
 
     def _interval(self, x: Floats) -> Pair:
         if self._one_point:
-            up_to = self.law.cdf(x)
+            up_to = self.dist.cdf(x)
             return up_to, up_to
         low, high = self.edges(x)
-        below, up_to = self.law.cdf(low), self.law.cdf(high)
+        below, up_to = self.dist.cdf(low), self.dist.cdf(high)
         # The true edges of a double's cell lie between doubles.
-        heavy = np.flatnonzero((up_to - below > NEGLIGIBLE) & (low == self.law.before(high)))
+        heavy = np.flatnonzero((up_to - below > NEGLIGIBLE) & (low == self.dist.before(high)))
         if len(heavy):
-            below[heavy], up_to[heavy] = _once_each(self.law.rounded_cdf, high[heavy])
+            below[heavy], up_to[heavy] = _once_each(self.dist.rounded_cdf, high[heavy])
         return below, up_to
 
     def _pulled_in(self, x: Floats) -> Floats:
         """Values that rounding has carried just past an end of the support, put back on it."""
-        ends = np.array([self.law.low, self.law.high])
+        ends = np.array([self.dist.low, self.dist.high])
         finite = np.where(np.isfinite(ends), ends, 0)
         reach = ROUNDING_ULPS * self.binary.spacing(np.abs(finite).max(keepdims=True))
         reach = np.where(finite != 0, reach, 0)
@@ -173,11 +174,11 @@ class RealCells(LawCells):
         return np.where(near, np.clip(x, *ends), x)
 
     def _pools(self, commonest: float, extent: float) -> list[tuple[float, float]]:
-        """The stretches around underflow and around poles that hold any probability."""
-        law = self.law
+        """The intervals around underflow and around poles that hold any probability."""
+        dist = self.dist
         pools: list[tuple[float, float]] = []
-        for centre in sorted({0.0, law.low, law.high, commonest}):
-            if not np.isfinite(centre) or not law.low <= centre <= law.high:
+        for centre in sorted({0.0, dist.low, dist.high, commonest}):
+            if not np.isfinite(centre) or not dist.low <= centre <= dist.high:
                 continue
             point = np.array([centre])
             reach = (POLE_ULPS + 0.5) * float(self.binary.spacing(point * (1 - 1e-7))[0])
@@ -186,7 +187,7 @@ class RealCells(LawCells):
             if 16 * self.precision.spacing(point)[0] > reach or (centre and 64 * reach > extent):
                 continue
             try:
-                levels = law.cdf(centre + reach * np.array([-16.0, -1, 1, 16]))
+                levels = dist.cdf(centre + reach * np.array([-16.0, -1, 1, 16]))
             except GenvalError:
                 continue  # a user's formula need not hold outside the support
             inner, outer = levels[2] - levels[1], levels[3] - levels[0]

@@ -163,14 +163,14 @@ class Multinomial(Vectors):
     def _odd(self, rows: Floats) -> Numbers:
         return (rows < 0) | (rows != np.floor(rows)) | ((rows != 0) & (self.p == 0))
 
-    def _spread(self, hits: Floats, trials: Floats, chances: Floats) -> Floats:
+    def _spread(self, hits: Floats, trials: Floats, probs: Floats) -> Floats:
         uniforms = self.noise.random(hits.shape)
-        for j, chance in enumerate(chances):
+        for j, probability in enumerate(probs):
             # Few pairs of a count and its trials are distinct.
             pairs, place = np.unique(hits[:, j] + 1j * trials[:, j], return_inverse=True)
             k, n = pairs.real, pairs.imag
-            below = np.where(k > 0, special.betaincc(k, n - k + 1, chance), 0)
-            up_to = np.where(k < n, special.betaincc(k + 1, n - k, chance), 1)
+            below = np.where(k > 0, special.betaincc(k, n - k + 1, probability), 0)
+            up_to = np.where(k < n, special.betaincc(k + 1, n - k, probability), 1)
             uniforms[:, j] = below[place] + uniforms[:, j] * (up_to - below)[place]
         return uniforms
 

@@ -29,13 +29,13 @@ class ValueGrid:
     """The values (k + offset) / divisor for integers k.
 
     Attributes:
-        chance: A bound on the probability that values of full resolution show any such grid.
+        probability: A bound on the probability that values of full resolution show any such grid.
         exact: Whether k can be recovered; if not, only the steps between neighbours are regular.
     """
 
     divisor: float
     offset: float
-    chance: float
+    probability: float
     exact: bool = True
 
     @property
@@ -148,7 +148,7 @@ def _nearly_binary_grid(values: Floats, width: float) -> ValueGrid | None:
         if len(steps) >= 40:
             coherence = float(np.cos(2 * np.pi * (steps % 1)).mean())
             # Gaps of over 8 steps have a mean cosine under 0.1 in any smooth distribution.
-            chance = 53 * math.exp(-len(steps) * max(coherence - 0.1, 0) ** 2 / 2)
-            if coherence > LEAST_COHERENCE and chance < 2.0**-EVIDENCE:
-                found.append((coherence, ValueGrid(2**bits, 0.0, chance, exact=False)))
+            probability = 53 * math.exp(-len(steps) * max(coherence - 0.1, 0) ** 2 / 2)
+            if coherence > LEAST_COHERENCE and probability < 2.0**-EVIDENCE:
+                found.append((coherence, ValueGrid(2**bits, 0.0, probability, exact=False)))
     return next((grid for score, grid in found if score >= 0.9 * max(s for s, _ in found)), None)

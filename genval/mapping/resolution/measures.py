@@ -38,7 +38,10 @@ def of_grid(grid: ValueGrid, held: float, inverted: bool = False) -> Measure:
             flag += f", or --precision {kind} if they are stored so"
     remedy = f"Use a generator with {ENOUGH_BITS} or more. If so few are meant, pass {flag}."
     return Measure(
-        bits, f"Too few distinct values are possible. {seen}. {remedy}", grid.chance, grid.steps
+        bits,
+        f"Too few distinct values are possible. {seen}. {remedy}",
+        grid.probability,
+        grid.steps,
     )
 
 

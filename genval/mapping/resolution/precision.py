@@ -190,7 +190,7 @@ class _Sample:
     counts: Numbers
 
     def confirms(self, on_grid: Numbers, luck: Floats) -> bool:
-        """Whether the values lie on a grid. `luck` is the chance that each would anyway."""
+        """Whether the values lie on a grid. `luck` is the probability that each would anyway."""
         strays = int(self.counts[~on_grid].sum())
         telling = np.count_nonzero(on_grid & (luck < 0.5))
         if strays > min(max(1, STRAYS * self.counts.sum()), telling / 4):

@@ -10,7 +10,7 @@ from genval.core.arrays import Floats
 from genval.core.block import Measure
 from genval.core.defaults import LEAST_COUNT
 from genval.mapping.cdf.accuracy import Trust
-from genval.mapping.cdf.cells import AtomCells, LawCells
+from genval.mapping.cdf.cells import AtomCells, CdfCells
 from genval.mapping.resolution import measures
 from genval.mapping.resolution.grids import GAP_SAMPLE, find_grid, thinned
 from genval.mapping.resolution.precision import HALVES
@@ -21,7 +21,7 @@ CDF_ERROR = 2.0**-50
 FEWEST_LEVELS = 2**16  # a coarser sampler is still held to this, so that any battery fails it
 
 
-def repeat_grain(cells: LawCells, trust: Trust, values: Floats) -> float:
+def repeat_grain(cells: CdfCells, trust: Trust, values: Floats) -> float:
     """The most probability that the format and a sampler's arithmetic put on a usual value."""
     if not len(values):
         return trust.lump
@@ -34,7 +34,7 @@ def repeat_grain(cells: LawCells, trust: Trust, values: Floats) -> float:
 
 
 def measure_draws(
-    cells: LawCells, grain: float, values: Floats, tied: bool
+    cells: CdfCells, grain: float, values: Floats, tied: bool
 ) -> tuple[Measure | None, int | None]:
     """What was measured, and how many values the sampler has if that is fewer than its format's.
 
@@ -48,7 +48,7 @@ def measure_draws(
     masses = up_to - below
     if np.median(masses) > 2.0**-16 or cells.precision.binary.kind in HALVES:
         # The format is far coarser than any generator, so its entropy is the resolution.
-        if cells.law.kind != "continuous" or not masses.any():
+        if cells.dist.kind != "continuous" or not masses.any():
             return None, None
         return measures.of_format(cells.precision, -np.log2(masses[masses > 0]).mean()), None
 

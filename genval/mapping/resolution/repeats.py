@@ -11,7 +11,7 @@ from scipy import special
 from genval.core.arrays import Floats, Numbers
 
 if TYPE_CHECKING:
-    from genval.mapping.cdf.cells import LawCells
+    from genval.mapping.cdf.cells import CdfCells
 
 SLACK = 4  # a sampler's rounding may favour a value by this factor
 MOST_EXPECTED = 1 / 8  # with more repeats than this share, the frequency tests see the values
@@ -33,7 +33,7 @@ class Repeats:
     grain: float
 
     @classmethod
-    def among(cls, values: Floats, grain: float, cells: "LawCells | None") -> "Repeats | None":
+    def among(cls, values: Floats, grain: float, cells: "CdfCells | None") -> "Repeats | None":
         """Those among the first values, as many as should seldom repeat; None if that is few."""
         if len(values) * grain > 2 * MOST_EXPECTED:
             values = values[: int(2 * MOST_EXPECTED / grain)]

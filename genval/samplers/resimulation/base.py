@@ -12,7 +12,7 @@ from genval.samplers.uniforms import DOUBLE_LEVELS
 
 
 class Recycler(Sampler):
-    """A sampler that reports its uniforms and bits per draw beside the law's entropy.
+    """A sampler that reports its uniforms and bits per draw beside the distribution's entropy.
 
     Attributes:
         uniforms_used: How many uniforms the draws given so far have needed.

@@ -17,7 +17,7 @@ from genval.core.errors import GenvalError
 from genval.core.jit import kernel
 from genval.core.source import LARGEST_UNIFORM
 from genval.core.spec import as_real
-from genval.distributions import Law, discrete
+from genval.distributions import Distribution, discrete
 from genval.samplers.base import UNIFORMS_AT_ONCE, affordable_count
 from genval.samplers.resimulation.base import Recycler
 from genval.theory.resimulation.partition import exact_number, lowest_terms, partition
@@ -36,12 +36,16 @@ WAIT, CENSORED, LOSS = range(3)
 
 
 def compound_poisson(rate: float, values: Any, probs: Any, horizon: float = 1) -> "CompoundPoisson":
-    """The total of a period's losses. They arrive at `rate`, and have these sizes and chances."""
+    """The total of a period's losses. They arrive at `rate`, and have these sizes and
+    probabilities.
+    """
     return CompoundPoisson(rate, values, probs, horizon)
 
 
 class CompoundPoisson(Recycler):
-    """One total for each period of length `horizon`. Its `law` is the exact law of a total."""
+    """One total for each period of length `horizon`. Its `law` is the exact distribution of a
+    total.
+    """
 
     def __init__(self, rate: Any, values: Any, probs: Any, horizon: Any) -> None:
         self.rate = as_real(rate, "compound_poisson: rate")
@@ -77,9 +81,9 @@ class CompoundPoisson(Recycler):
         super().__init__(name, "exponential waits and resimulated losses", None, None)
 
     @property
-    def law(self) -> Law:
+    def law(self) -> Distribution:
         """Worked out on first use, since drawing does not need it."""
-        return self._law
+        return self._dist
 
     @law.setter
     def law(self, _: Any) -> None:
@@ -127,9 +131,9 @@ class CompoundPoisson(Recycler):
         return units * float(self._unit.numerator) / float(self._unit.denominator)
 
     @cached_property
-    def _law(self) -> Law:
+    def _dist(self) -> Distribution:
         """The counts of the sizes are independent Poisson variables: convolve their sums."""
-        totals, chances, work = np.zeros(1, np.int64), np.ones(1), 0
+        totals, probs, work = np.zeros(1, np.int64), np.ones(1), 0
         for unit, weight in zip(self._units, self.losses.weights, strict=True):
             mean = max(self.rate * self.horizon * (weight / self.losses.total), _NEGLIGIBLE)
             counts = np.array(_likely_counts(mean))
@@ -141,17 +145,17 @@ class CompoundPoisson(Recycler):
                     f"the exact distribution of {self.name} has too many totals to work out: "
                     "round the values to a coarser unit, or lower the rate"
                 )
-            joint = np.outer(pmf / pmf.sum(), chances)
+            joint = np.outer(pmf / pmf.sum(), probs)
             sums = np.add.outer(counts * unit, totals)[joint > _NEGLIGIBLE]
             totals, group = np.unique(sums, return_inverse=True)
-            chances = group_sums(group, joint[joint > _NEGLIGIBLE])
-        law = discrete(self._amounts(totals).tolist(), chances.tolist())
+            probs = group_sums(group, joint[joint > _NEGLIGIBLE])
+        law = discrete(self._amounts(totals).tolist(), probs.tolist())
         law.name = self.name
         return law
 
 
 def _likely_counts(mean: float) -> range:
-    """The Poisson counts outside which the chance is negligible."""
+    """The Poisson counts outside which the probability is negligible."""
     reach = 15 * math.sqrt(mean) + 70
     return range(max(0, int(mean - reach)), int(mean + reach))
 

@@ -1,7 +1,8 @@
 """Recycling with no error: Z is uniform below M, and fresh bits keep M large.
 
 For weights w that sum to T, let q = M // T. If Z >= qT, the remainder Z - qT is uniform below
-M - qT and is kept. Otherwise Z lies in one outcome's stretch of q w integers, and is uniform there.
+M - qT and is kept. Otherwise Z lies in one outcome's interval of q w integers, and is uniform
+there.
 """
 
 from itertools import accumulate
@@ -23,7 +24,7 @@ STUCK_BITS = 2**16
 
 
 class IntegerState:
-    """The state, and the laws' cumulative weights end to end."""
+    """The state, and the distributions' cumulative weights end to end."""
 
     def __init__(self, steps: list[Partition]) -> None:
         greatest = max(step.total for step in steps)
@@ -41,14 +42,14 @@ class IntegerState:
 
     def draw(self, supply: Supply, size: int) -> tuple[Numbers, Counts] | None:
         """Up to `size` pieces, and the generator's values used up to each. None at its end."""
-        barren = 0
+        unused = 0
         while True:
             pieces, read = np.empty(size, np.int32), np.empty(size, np.int64)
             tables = (self._offsets, self._cuts, self._least)
             made = self._run(self._bits, self._state, *tables, pieces, read)
             if made:
                 return pieces[:made], self._spent + 1 + np.searchsorted(self._ends, read[:made])
-            if barren > STUCK_BITS:
+            if unused > STUCK_BITS:
                 raise GenvalError(
                     f"{supply.generator.name} is stuck at its greatest values, which yield no "
                     "draw: choose another generator"
@@ -57,7 +58,7 @@ class IntegerState:
             bits, widths = supply.bits(max(1, size // 16))
             if not len(widths):
                 return None
-            barren += len(bits) + len(widths)
+            unused += len(bits) + len(widths)
             self._bits = bits if self._dtype is np.int64 else bits.astype(object)
             self._ends, self._state[2] = np.cumsum(widths), 0
 
@@ -89,7 +90,7 @@ def _recycle(
             low += half * (unit * cuts[low + half] <= value)
             size -= half
         value, span = value - unit * cuts[low], unit * (cuts[low + 1] - cuts[low])
-        # Each law before this one has one more cut than it has pieces.
+        # Each distribution before this one has one more cut than it has pieces.
         pieces[made], read[made] = low - phase, cursor
         made += 1
         phase = phase + 1 if phase + 2 < len(offsets) else 0

@@ -11,7 +11,7 @@ from genval.core.errors import GenvalError
 from genval.core.spec import as_integer, quoted
 from genval.samplers.resimulation.base import Recycler
 from genval.samplers.resimulation.exact import IntegerState
-from genval.samplers.resimulation.steps import as_steps, claimed_law
+from genval.samplers.resimulation.steps import as_steps, claimed_dist
 from genval.theory.resimulation.distances import TOLERANCE, checked_tolerance, safe_depth
 from genval.theory.resimulation.machine import Machine
 from genval.theory.resimulation.partition import Partition, joint_table
@@ -30,8 +30,8 @@ def resim(
     """Many draws from each uniform: U' = (U - lo) / (hi - lo) drives the next one.
 
     Args:
-        probs: The chances of the outcomes 0, 1, 2, ... A list of such lists gives a distribution
-            for each step, and the draws then come in rows.
+        probs: The probabilities of the outcomes 0, 1, 2, ... A list of such lists gives a
+            distribution for each step, and the draws then come in rows.
         depth: Take this many draws from each uniform, safe or not. Default: the safe depth for
             this distribution on this generator.
         exact: Recycle an integer state instead, with no error at all.
@@ -55,7 +55,7 @@ def resim(
     for one, other in (("exact", chosen), ("tolerance", ["depth"]), ("table", ["naive"])):
         if one in chosen and (clash := [key for key in other if key in chosen and key != one]):
             raise GenvalError(f"resim: {one} and {clash[0]} do not go together: drop one")
-    name = f"resim({', '.join([*spelled_laws(steps), *(f'{k}={v}' for k, v in chosen.items())])})"
+    name = f"resim({', '.join([*spelled_dists(steps), *(f'{k}={v}' for k, v in chosen.items())])})"
     if exact:
         return ExactResimulation(name, steps)
     if table:
@@ -65,13 +65,14 @@ def resim(
 
 
 class Resimulation(Recycler):
-    """Draws from the laws of `steps` in turn; in rows, if there are several laws."""
+    """Draws from the distributions of `steps` in turn; in rows, if there are several distributions.
+    """
 
     def __init__(self, name: str, method: str, steps: list[Partition], naive: bool = False) -> None:
         self.machine = Machine(steps, naive=naive)
-        laws = [claimed_law(step) for step in steps]
+        dists = [claimed_dist(step) for step in steps]
         entropy = sum(step.entropy for step in steps) / len(steps)
-        super().__init__(name, method, laws if len(laws) > 1 else laws[0], entropy)
+        super().__init__(name, method, dists if len(dists) > 1 else dists[0], entropy)
 
     def restart(self) -> None:
         super().restart()
@@ -189,9 +190,9 @@ class ExactResimulation(Resimulation):
         return found and (self.machine.values(found[0], np.empty(0)), found[1])
 
 
-def spelled_laws(steps: list[Partition]) -> list[str]:
-    """The laws as arguments, as a call of `resim` spells them."""
-    if steps[0].law is not None:
+def spelled_dists(steps: list[Partition]) -> list[str]:
+    """The distributions as arguments, as a call of `resim` spells them."""
+    if steps[0].dist is not None:
         keyed = {"dist": [step.name for step in steps]}
     else:
         keyed = {"probs": [f"[{step.name}]" for step in steps]}

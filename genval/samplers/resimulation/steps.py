@@ -1,4 +1,4 @@
-"""From the laws that a user names to the pieces that resimulation works on."""
+"""From the distributions that a user names to the pieces that resimulation works on."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -10,7 +10,7 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import Call, as_real, looks_like_call, parse_value
-from genval.distributions import Law, as_law, discrete
+from genval.distributions import Distribution, as_distribution, discrete
 from genval.distributions.base import as_floats, spell_number
 from genval.theory.resimulation.partition import (
     MAX_OUTCOMES,
@@ -22,49 +22,51 @@ from genval.theory.resimulation.partition import (
 )
 
 MAX_STEPS = 256
-# An endless discrete law keeps this many atoms. A draw from the rest uses its uniform up.
+# An endless discrete distribution keeps this many atoms. A draw from the rest uses its uniform up.
 LISTED_ATOMS = 4096
 # Less probability than this between two atoms is the rounding of the CDF.
 _GAP = 1e-13
 _BETWEEN_STEPS = re.compile(r";|\]\s*,\s*\[")
 
 
-class Censored(Law):
-    """min(X, upper): the chance of passing `upper` becomes an atom there."""
+class Censored(Distribution):
+    """min(X, upper): the probability of passing `upper` becomes an atom there."""
 
     def __init__(self, law: Any, upper: Any) -> None:
-        self.law = _law(law)
-        self.high = min(as_real(upper, "the censoring point"), self.law.high)
-        self.low = min(self.law.low, self.high)
-        self.name = f"censored({self.law.name}, upper={spell_number(self.high)})"
-        self.kind = "mixed" if self.law.kind == "continuous" else self.law.kind
-        self.whole = self.law.whole and self.high.is_integer()
-        self.costly, self.accuracy = self.law.costly, self.law.accuracy
+        self.dist = _dist(law)
+        self.high = min(as_real(upper, "the censoring point"), self.dist.high)
+        self.low = min(self.dist.low, self.high)
+        self.name = f"censored({self.dist.name}, upper={spell_number(self.high)})"
+        self.kind = "mixed" if self.dist.kind == "continuous" else self.dist.kind
+        self.whole = self.dist.whole and self.high.is_integer()
+        self.costly, self.accuracy = self.dist.costly, self.dist.accuracy
 
     def cdf(self, x: Any) -> Floats:
-        return np.where(as_floats(x) < self.high, self.law.cdf(x), 1.0)
+        return np.where(as_floats(x) < self.high, self.dist.cdf(x), 1.0)
 
     def sf(self, x: Any) -> Floats:
-        return np.where(as_floats(x) < self.high, self.law.sf(x), 0.0)
+        return np.where(as_floats(x) < self.high, self.dist.sf(x), 0.0)
 
     def mass(self, x: Any) -> Floats:
-        passing = self.law.sf(self.high) + self.law.mass(self.high)
-        return np.where(as_floats(x) < self.high, self.law.mass(x), passing * (x == self.high))
+        passing = self.dist.sf(self.high) + self.dist.mass(self.high)
+        return np.where(as_floats(x) < self.high, self.dist.mass(x), passing * (x == self.high))
 
     def ppf(self, u: Any) -> Floats:
-        return np.minimum(self.law.ppf(u), self.high)
+        return np.minimum(self.dist.ppf(u), self.high)
 
     def allows(self, x: Any) -> Numbers:
-        return np.where(as_floats(x) < self.high, self.law.allows(x), x == self.high)
+        return np.where(as_floats(x) < self.high, self.dist.allows(x), x == self.high)
 
     def atoms(self) -> tuple[Floats, Floats]:
-        inner = _atoms(self.law)
+        inner = _atoms(self.dist)
         values = np.append(inner[inner < self.high], self.high)
         return values, self.mass(values)
 
 
 def as_steps(probs: Any = None, values: Any = None, dist: Any = None) -> list[Partition]:
-    """The law of each step, from probabilities or from laws; one of either, or a list of them."""
+    """The distribution of each step, from probabilities or from distributions; one of either, or a
+    list of them.
+    """
     if dist is None and (hasattr(probs, "cdf") or isinstance(probs, Call)):
         probs, dist = None, probs
     if (probs is None) == (dist is None):
@@ -76,7 +78,7 @@ def as_steps(probs: Any = None, values: Any = None, dist: Any = None) -> list[Pa
         if values is not None:
             raise GenvalError("--values goes with --probs, and --dist has its own: leave it out")
         dist = parse_value(dist) if isinstance(dist, str) and looks_like_call(dist) else dist
-        return _within_limits(_from_law(_law(each)) for each in _several(dist))
+        return _within_limits(_from_dist(_dist(each)) for each in _several(dist))
     rows = rows_of(probs, "probabilities")
     names = [None] if values is None else rows_of(values, "values")
     if len(names) not in (1, len(rows)):
@@ -87,11 +89,11 @@ def as_steps(probs: Any = None, values: Any = None, dist: Any = None) -> list[Pa
     return _within_limits(partition(row, names[i % len(names)]) for i, row in enumerate(rows))
 
 
-def claimed_law(step: Partition) -> Law:
-    """The Law of a step whose values are numbers."""
+def claimed_dist(step: Partition) -> Distribution:
+    """The Distribution of a step whose values are numbers."""
     if any(isinstance(value, str) for value in step.values):
         raise GenvalError("a source gives numbers: write its values as numbers, such as [0, 1]")
-    return step.law or discrete(step.values, step.chances)
+    return step.dist or discrete(step.values, step.probs)
 
 
 def _several(items: Any) -> list[Any]:
@@ -123,11 +125,11 @@ def _within_limits(steps: Iterable[Partition]) -> list[Partition]:
     return kept
 
 
-def _law(dist: Any) -> Law:
+def _dist(dist: Any) -> Distribution:
     dist = parse_value(dist) if isinstance(dist, str) and looks_like_call(dist) else dist
     if isinstance(dist, Call) and dist.name == "censored":
         return dist.apply(Censored)
-    law = as_law(dist)
+    law = as_distribution(dist)
     if law.kind == "unknown":
         raise GenvalError(
             f"{law.name} is a bare CDF, which does not say where its atoms are: write the "
@@ -136,7 +138,7 @@ def _law(dist: Any) -> Law:
     return law
 
 
-def _atoms(law: Law) -> Floats:
+def _atoms(law: Distribution) -> Floats:
     values = law.atoms()[0]
     if law.kind != "discrete" or not law.whole or (len(values) and not hasattr(law, "parts")):
         parts = [_atoms(part) for part in getattr(law, "parts", [])]
@@ -153,8 +155,8 @@ def _atoms(law: Law) -> Floats:
     return central
 
 
-def _from_law(law: Law) -> Partition:
-    """A piece for each atom, and a continuous stretch for what lies between them."""
+def _from_dist(law: Distribution) -> Partition:
+    """A piece for each atom, and a continuous interval for what lies between them."""
     atoms = _atoms(law)
     masses = law.mass(atoms)
     atoms, masses = atoms[masses > 1e-30], masses[masses > 1e-30]

@@ -46,7 +46,7 @@ def _coprime(name: str, value: int, m: int) -> Condition:
 def _hull_dobell(lcg: Recurrence, factorizer: Factorizer) -> list[Condition]:
     a, m = lcg.a, lcg.m
 
-    def mend() -> str:
+    def fix() -> str:
         step = hull_dobell_step(factorizer.factor(m))
         if step == m:
             return "only the counter a = 1 meets this for such an m; set c = 0, or use m = 2^k"
@@ -55,7 +55,7 @@ def _hull_dobell(lcg: Recurrence, factorizer: Factorizer) -> list[Condition]:
 
     def missed_primes() -> str:
         missed = [str(p) for p in factorizer.factor(m).primes if (a - 1) % p]
-        return f"a - 1 is not divisible by {' or '.join(missed) or 'a large one'}: {mend()}"
+        return f"a - 1 is not divisible by {' or '.join(missed) or 'a large one'}: {fix()}"
 
     conditions = [
         _coprime("c", lcg.c, m),
@@ -63,7 +63,7 @@ def _hull_dobell(lcg: Recurrence, factorizer: Factorizer) -> list[Condition]:
     ]
     if m % 4 == 0:
         conditions.append(
-            _check("4 divides a - 1", a % 4 == 1, lambda: f"a = {a % 4} (mod 4): {mend()}")
+            _check("4 divides a - 1", a % 4 == 1, lambda: f"a = {a % 4} (mod 4): {fix()}")
         )
     return conditions
 
@@ -85,7 +85,7 @@ def _multiplicative(lcg: Recurrence, factorizer: Factorizer) -> list[Condition]:
     name = "(m-1)" if order == m - 1 else "lambda(m)"
     coprime = m // shared_part(m, a)
 
-    def mend(prime: int) -> str:
+    def fix(prime: int) -> str:
         better = _next(
             a, m, lambda x: math.gcd(x, m) == 1 and all(pow(x, order // q, m) != 1 for q in primes)
         )
@@ -94,7 +94,7 @@ def _multiplicative(lcg: Recurrence, factorizer: Factorizer) -> list[Condition]:
     for prime in primes if coprime > 1 else []:
         holds = pow(a, order // prime, coprime) != 1
         text = f"a^({name}/{prime}) is not 1"
-        conditions.append(Condition(text, holds, "" if holds else mend(prime)))
+        conditions.append(Condition(text, holds, "" if holds else fix(prime)))
     if factorizer.unsplit:
         conditions.append(Condition(f"the same for the other primes of {name}", None, "not found"))
     return conditions

@@ -83,7 +83,9 @@ def sum_of_products(a: int, c: int, m: int) -> int:
 
 
 def dedekind_sum(h: int, k: int, c: int) -> Fraction:
-    """sigma(h, k, c) = 12 times the sum of ((j/k)) (((h j + c)/k)), by its law of reciprocity."""
+    """sigma(h, k, c) = 12 times the sum of ((j/k)) (((h j + c)/k)), by its distribution of
+    reciprocity.
+    """
     from flint import fmpq
 
     total, sign = fmpq(0), 1

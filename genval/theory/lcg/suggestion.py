@@ -8,7 +8,7 @@ from genval.theory.lcg.assessment import Assessment
 from genval.theory.lcg.conditions import next_coprime
 from genval.theory.lcg.recurrence import Recurrence
 from genval.theory.lcg.search.multipliers import Multipliers, full_period_multipliers
-from genval.theory.lcg.search.scan import Candidate, Ranking, Stretch, scan
+from genval.theory.lcg.search.scan import Candidate, Ranking, Segment, scan
 from genval.theory.lcg.seeds import best_seed
 from genval.theory.lcg.spectral import DEFAULT_DIMS, merits_above
 
@@ -62,7 +62,7 @@ def _alternatives(failed: Assessment) -> Iterator[Recurrence]:
             # A demanding bar is worth the start-up time of the compiled search.
             size = min(multipliers.size, SCREENED_POSITIONS >> lcg.m.bit_length() // 64)
             cut = (-failed.criteria.min_merit, lcg.m)
-            found = scan(Stretch(multipliers, failed.criteria.dims, 2, 0, size, None, cut))
+            found = scan(Segment(multipliers, failed.criteria.dims, 2, 0, size, None, cut))
             yield from (replace(base, a=entry.a) for entry in found.best)
 
 

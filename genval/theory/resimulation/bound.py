@@ -1,9 +1,9 @@
 """A proven upper bound on the distance at each depth, from docs/explanation/resimulation.md.
 
-The rounded edges stand for a law P that is a known distance from the one asked for. Each sequence
-s of pieces has an error e(s) >= |Q(s) - P(s)|, with e(s then j) = e(s) + P(s) r(j), where r(j)
-bounds what rounding does in piece j. The distance from P is at most the sum of min(P, e), and at
-most half the sum of e. Adding up P and e within any groups of sequences can only raise the first
+The rounded edges stand for a distribution P that is a known distance from the one asked for. Each
+sequence s of pieces has an error e(s) >= |Q(s) - P(s)|, with e(s then j) = e(s) + P(s) r(j), where
+r(j) bounds what rounding does in piece j. The distance from P is at most the sum of min(P, e), and
+at most half the sum of e. Adding up P and e within any groups of sequences can only raise the first
 sum, so sequences with a like ratio e / P are carried as one.
 """
 
@@ -45,18 +45,19 @@ def bounds(machine: Machine, earlier: float = 0.0) -> Iterator[Bound]:
     mass: Floats = np.ones(1)
     error = np.array([grid_error(machine) + earlier])
     settled, shifted, going, all_errors = 0.0, 0.0, 1.0, float(error[0])
-    # Bits left for laws whose edges are short binary fractions: these are exact while bits last.
+    # Bits left for distributions whose edges are short binary fractions: these are exact while bits
+    # last.
     spare = math.log2(machine.levels) if machine.binary and not earlier else -1.0
     for position in count():
         step = machine.step(position)
-        chance, pieces, rounding, spends = pooled[position % len(pooled)]
+        probability, pieces, rounding, spends = pooled[position % len(pooled)]
         spare -= step.total.bit_length() - 1 if step.total.bit_count() == 1 else math.inf
         all_errors = min(2.0, all_errors * len(step.weights) + float(rounding.sum()))
         shifted += going * edges[position % len(edges)]
-        going *= float(chance[~spends].sum())
+        going *= float(probability[~spends].sum())
         if len(mass) and (len(step.weights) > 1 or spends.any()):
             error = np.outer(error, pieces) + np.outer(mass, rounding)
-            mass = np.outer(mass, chance)
+            mass = np.outer(mass, probability)
             # What follows a sequence can never be off by more than its whole probability.
             ended = (error >= mass) | (mass < NEGLIGIBLE)
             settled += float(mass[ended].sum() + error[spends & ~ended].sum())
@@ -91,7 +92,8 @@ def rounding_errors(machine: Machine, position: int) -> Floats:
 
 
 def edge_error(machine: Machine, position: int) -> float:
-    """The distance from a step's law to the law that its rounded edges stand for."""
+    """The distance from a step's distribution to the distribution that its rounded edges stand for.
+    """
     step, span = machine.step(position), machine.pieces(position)
     edges, scale = as_whole(np.append(machine.begin[span], 1.0))
     shifts = edges * step.total - np.array(step.cuts, object) * scale
@@ -99,13 +101,15 @@ def edge_error(machine: Machine, position: int) -> float:
 
 
 def _pooled(machine: Machine, position: int) -> tuple[Numbers, ...]:
-    """Pieces of like width as one: summed chance, count, summed rounding, and being continuous."""
+    """Pieces of like width as one: summed probability, count, summed rounding, and being
+    continuous.
+    """
     span = machine.pieces(position)
-    chance = np.maximum(machine.end[span].astype(np.float64) - machine.begin[span], NEGLIGIBLE)
-    keys = 2 * np.floor(GROUPS_PER_OCTAVE * np.log2(chance)) + machine.spends[span]
+    probability = np.maximum(machine.end[span].astype(np.float64) - machine.begin[span], NEGLIGIBLE)
+    keys = 2 * np.floor(GROUPS_PER_OCTAVE * np.log2(probability)) + machine.spends[span]
     kinds, group = np.unique(keys, return_inverse=True)
     rounding = group_sums(group, rounding_errors(machine, position))
-    return group_sums(group, chance), np.bincount(group) * 1.0, rounding, kinds % 2 == 1
+    return group_sums(group, probability), np.bincount(group) * 1.0, rounding, kinds % 2 == 1
 
 
 def _merged(mass: Floats, error: Floats) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 The proof in bound.py gives each sequence a ceiling c(s) = min(P, e) on its shortfall (P - Q)+. If
 s is sampled in proportion to c(s), its shortfall over its ceiling lies in [0, 1], and the distance
 is the sum of the ceilings times the mean of that ratio. A bounded mean obeys Hoeffding's
-inequality however skewed the law is, so the result is wrong with probability at most RISK.
+inequality however skewed the distribution is, so the result is wrong with probability at most RISK.
 """
 
 import math
@@ -79,7 +79,7 @@ class _Ceilings:
         self._rungs = np.geomspace(least, 1, 2 + int(-math.log2(least) * 2 * depth))
         kinds = [_Kinds(machine, phase) for phase in range(min(depth, len(machine.steps)))]
         self._steps = [kinds[place % len(kinds)] for place in range(depth)]
-        self.work = len(self._rungs) * sum(len(step.chances) for step in self._steps)
+        self.work = len(self._rungs) * sum(len(step.probs) for step in self._steps)
         self._tables: list[tuple[Counts, Floats]] = []
 
     def total(self) -> float:
@@ -88,7 +88,7 @@ class _Ceilings:
         for step in reversed(self._steps):
             raised = (rungs[:, None] + step.rounding) / step.narrowest * MARGIN
             moves = np.minimum(np.searchsorted(rungs, raised), len(rungs) - 1)
-            shares = np.cumsum(step.chances * value[moves], axis=1)
+            shares = np.cumsum(step.probs * value[moves], axis=1)
             value = shares[:, -1]
             self._tables.insert(0, (moves, shares / value[:, None]))
         return float(value[0])
@@ -113,16 +113,16 @@ class _Kinds:
         widths, self._pieces = widths[order], order + span.start
         keys = np.floor(KINDS_PER_OCTAVE * np.log2(widths))
         _, self._first, kind = np.unique(keys, return_index=True, return_inverse=True)
-        self.chances, self.narrowest = group_sums(kind, widths), widths[self._first]
+        self.probs, self.narrowest = group_sums(kind, widths), widths[self._first]
         self.rounding = np.maximum.reduceat(rounding_errors(machine, position)[order], self._first)
         # Kind k fills [k, k + 1), and each of its pieces a part in proportion to its width.
-        shares = widths / self.chances[kind]
+        shares = widths / self.probs[kind]
         self._starts = np.cumsum(shares) - shares
         self._last = np.append(self._first[1:], len(widths)) - 1
 
     def pick(self, kind: Counts, rng: np.random.Generator) -> Counts:
         """A piece of each of these kinds, in proportion to its width."""
-        if len(self._pieces) == len(self.chances):
+        if len(self._pieces) == len(self.probs):
             return self._pieces[kind]
         place = np.searchsorted(self._starts, kind + rng.random(len(kind)), "right") - 1
         return self._pieces[np.clip(place, self._first[kind], self._last[kind])]

@@ -28,10 +28,10 @@ def period_bounds(losses: Machine, mean: float, most: int, depth: int) -> Floats
     per_uniform = np.array([0, *(b.distance for b in islice(bounds(losses, censoring), depth))])
     counts = np.arange(most + 1)
     reached = np.append(1.0, special.pdtrc(counts[:-1], mean))
-    chance = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
+    probability = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
     waits = one_wait * float(reached @ (counts + 1))
     found = [
-        waits + np.minimum(chance, reached * per_uniform[np.minimum(counts, deepest)]).sum()
+        waits + np.minimum(probability, reached * per_uniform[np.minimum(counts, deepest)]).sum()
         for deepest in range(1, depth + 1)
     ]
     return np.minimum(np.array(found) * MARGIN, 1.0)

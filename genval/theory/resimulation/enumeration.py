@@ -86,7 +86,7 @@ def by_uniforms(machine: Machine) -> Iterator[float]:
             order = np.argsort(np.cumsum(opens) * len(step.values) + outcomes, kind="stable")
             uniforms, outcomes = uniforms[order], outcomes[order]
         surplus = np.zeros(len(uniforms))
-        _split_runs(outcomes, step.chances, opens, expected, surplus)
+        _split_runs(outcomes, step.probs, opens, expected, surplus)
         yield (settled + float(surplus.sum())) / machine.levels
         ended = expected < 2.0**-64
         if step.continuous.any():
@@ -140,12 +140,12 @@ def _rounded_up(number: Fraction) -> float:
 
 @kernel
 def _split_runs(
-    outcomes: Numbers, chances: Floats, opens: Numbers, expected: Floats, surplus: Floats
+    outcomes: Numbers, probs: Floats, opens: Numbers, expected: Floats, surplus: Floats
 ) -> None:
     """Split runs by the latest outcome, and note at each run's head its count beyond expected."""
     length = 0
     for i in range(len(outcomes) - 1, -1, -1):
-        expected[i] *= chances[outcomes[i]]
+        expected[i] *= probs[outcomes[i]]
         length += 1
         if opens[i] or outcomes[i] != outcomes[i - 1]:
             opens[i] = True

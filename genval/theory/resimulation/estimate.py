@@ -1,8 +1,8 @@
 """The distance E[(1 - Q/P)+] by importance sampling, where it cannot be enumerated.
 
-Sequences about as likely as one value of the uniform carry the distance, and for a skewed law they
-are rare. So half of the sample comes from the law tilted, P^theta, to make those typical. Each
-sampled sequence's Q is exact.
+Sequences about as likely as one value of the uniform carry the distance, and for a skewed
+distribution they are rare. So half of the sample comes from the distribution tilted, P^theta, to
+make those typical. Each sampled sequence's Q is exact.
 """
 
 import math
@@ -38,12 +38,12 @@ class Estimator:
         self, machine: Machine, levels: int, count_of: Callable[[Numbers], Numbers]
     ) -> None:
         self._machine, self._levels, self._count_of = machine, levels, count_of
-        chances = [
+        probs = [
             np.maximum([weight / step.total for weight in step.weights], 1e-300)
             for step in machine.steps
         ]
-        self._chances = np.concatenate([*chances, [1.0]])
-        self._logs = [np.log(each) for each in chances]
+        self._probs = np.concatenate([*probs, [1.0]])
+        self._logs = [np.log(each) for each in probs]
         self._surprise = np.array(
             [[-_tilted(each, tilt) @ each for tilt in TILTS] for each in self._logs]
         )
@@ -64,8 +64,8 @@ class Estimator:
             ended = np.logical_or.accumulate(machine.spends[rows], axis=1)[:, :-1]
             rows[:, 1:][ended] = machine.idle
         tilted = np.concatenate([*(_tilted(each, tilt) for each in logs), [1.0]])
-        odds = np.log(tilted / self._chances)[rows].sum(axis=1)
-        expected = np.maximum(self._chances[rows].prod(axis=1) * self._levels, 1e-280)
+        odds = np.log(tilted / self._probs)[rows].sum(axis=1)
+        expected = np.maximum(self._probs[rows].prod(axis=1) * self._levels, 1e-280)
         shortfall = np.maximum(1 - self._count_of(rows) / expected, 0)
         terms = 2 / (1 + np.exp(np.minimum(odds, 700))) * shortfall
         return min(float(terms.mean()), 1.0), float(terms.std() / math.sqrt(len(terms)))

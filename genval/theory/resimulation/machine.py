@@ -82,10 +82,10 @@ class FloatType:
 
 
 class Machine(FloatType):
-    """The laws of the steps, used in turn and then over again.
+    """The distributions of the steps, used in turn and then over again.
 
-    The pieces of all the laws lie end to end in the arrays `begin`, `end`, `origin`, `width`,
-    `owner` and `spends` (the piece is continuous).
+    The pieces of all the distributions lie end to end in the arrays `begin`, `end`, `origin`,
+    `width`, `owner` and `spends` (the piece is continuous).
 
     Attributes:
         naive: Rescale by an outcome's least and greatest U, not by the piece that was hit.
@@ -118,11 +118,11 @@ class Machine(FloatType):
         self.spends = joined([step.continuous[step.owners] for step in steps], False, bool)
 
     def step(self, position: int) -> Partition:
-        """The law of the draw at `position`, counted from 0."""
+        """The distribution of the draw at `position`, counted from 0."""
         return self.steps[position % len(self.steps)]
 
     def pieces(self, position: int) -> slice:
-        """Where that law's pieces lie in the arrays."""
+        """Where that distribution's pieces lie in the arrays."""
         phase = position % len(self.steps)
         return slice(int(self.offsets[phase]), int(self.offsets[phase + 1]))
 
@@ -164,9 +164,9 @@ class Machine(FloatType):
             if step.continuous.any():
                 span = self.pieces(phase)
                 chosen = self.spends[pieces] & (pieces >= span.start) & (pieces < span.stop)
-                # The left end of a stretch belongs to the atom before it, or is a pole.
+                # The left end of an interval belongs to the atom before it, or is a pole.
                 inside = np.maximum(np.nextafter(self.begin[pieces[chosen]], 1), 2.0**-54)
-                draws[chosen] = step.law.ppf(np.maximum(seen[chosen], inside, dtype=np.float64))
+                draws[chosen] = step.dist.ppf(np.maximum(seen[chosen], inside, dtype=np.float64))
         return draws
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A law as inversion sees it: the unit interval cut into pieces of exact width."""
+"""A distribution as inversion sees it: the unit interval cut into pieces of exact width."""
 
 import math
 import numbers
@@ -29,12 +29,12 @@ class Partition:
     """Pieces of [0, 1) from left to right, none of them empty.
 
     Attributes:
-        name: The probabilities as they were listed, or the name of `law`.
+        name: The probabilities as they were listed, or the name of `dist`.
         weights: Each piece's width, in units of 1 / total.
         owners: Each piece's outcome, as an index into `values`. An outcome may own several
             pieces, or none.
-        values: What each outcome is called; None for a continuous stretch, which uses U up.
-        law: The Law whose quantile function gives the draw on a continuous stretch.
+        values: What each outcome is called; None for a continuous interval, which uses U up.
+        dist: The Distribution whose quantile function gives the draw on a continuous interval.
         labels: The values as they were listed, if they were.
     """
 
@@ -42,7 +42,7 @@ class Partition:
     weights: tuple[int, ...]
     owners: Counts
     values: tuple[Any, ...]
-    law: Any = None
+    dist: Any = None
     labels: str = ""
 
     @cached_property
@@ -69,13 +69,13 @@ class Partition:
         return sums
 
     @cached_property
-    def chances(self) -> Floats:
+    def probs(self) -> Floats:
         """Each outcome's probability."""
         return np.array([weight / self.total for weight in self.outcome_weights])
 
     @cached_property
     def continuous(self) -> Numbers:
-        """For each outcome, whether it is a continuous stretch."""
+        """For each outcome, whether it is a continuous interval."""
         return np.array([value is None for value in self.values])
 
     @cached_property
@@ -86,8 +86,8 @@ class Partition:
     @cached_property
     def entropy(self) -> float:
         """Bits in one draw; infinite if it may be continuous."""
-        chances = self.chances[self.chances > 0]
-        return math.inf if self.continuous.any() else abs(float(chances @ np.log2(chances)))
+        probs = self.probs[self.probs > 0]
+        return math.inf if self.continuous.any() else abs(float(probs @ np.log2(probs)))
 
     def hulls(self) -> tuple[Counts, Counts]:
         """For each piece, the indices in `cuts` of its outcome's least and greatest U."""
@@ -105,9 +105,9 @@ def partition(probs: Any, values: Any = None) -> Partition:
     """
     if isinstance(probs, Mapping):
         probs, values = list(probs.values()), list(probs) if values is None else values
-    chances = [exact_number(item, "a probability") for item in listed(probs, "probabilities")]
-    name = _spell_list(map(spell_fraction, chances), len(chances))
-    return _pieces(name, _checked_weights(chances), values)
+    exact = [exact_number(item, "a probability") for item in listed(probs, "probabilities")]
+    name = _spell_list(map(spell_fraction, exact), len(exact))
+    return _pieces(name, _checked_weights(exact), values)
 
 
 def weighted(weights: Sequence[int], values: Any = None) -> Partition:
@@ -231,24 +231,24 @@ def spell_fraction(number: Fraction) -> str:
     return decimal if Fraction(decimal) == number else str(number)
 
 
-def _over_one_denominator(chances: list[Fraction]) -> tuple[list[int], int]:
+def _over_one_denominator(probs: list[Fraction]) -> tuple[list[int], int]:
     denominator = 1
-    for each in {chance.denominator for chance in chances}:
+    for each in {probability.denominator for probability in probs}:
         denominator = math.lcm(denominator, each)
         if denominator.bit_length() > MAX_DENOMINATOR_BITS:
             raise GenvalError(
                 f"the probabilities' common denominator passes the limit of "
                 f"{MAX_DENOMINATOR_BITS:,} bits: write them as decimals"
             )
-    return [each.numerator * (denominator // each.denominator) for each in chances], denominator
+    return [each.numerator * (denominator // each.denominator) for each in probs], denominator
 
 
-def _checked_weights(chances: list[Fraction]) -> list[int]:
-    weights, denominator = _over_one_denominator(chances)
+def _checked_weights(probs: list[Fraction]) -> list[int]:
+    weights, denominator = _over_one_denominator(probs)
     total = Fraction(sum(weights), denominator)
     if min(weights) < 0:
         raise GenvalError(
-            f"the probability {_rounded(min(chances))} is negative (they sum to "
+            f"the probability {_rounded(min(probs))} is negative (they sum to "
             f"{_rounded(total)}): each must lie between 0 and 1"
         )
     if abs(total - 1) > SUM_SLACK:

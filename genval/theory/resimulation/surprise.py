@@ -55,8 +55,8 @@ def _spending(step: Partition, size: int, down: bool) -> Floats:
 
     The number is rounded down, or shared between its two neighbours so as to keep its mean.
     """
-    chances = step.chances[(step.chances > 0) & ~step.continuous]
-    bins = np.minimum(-np.log2(chances) * BINS_PER_BIT, size)
+    probs = step.probs[(step.probs > 0) & ~step.continuous]
+    bins = np.minimum(-np.log2(probs) * BINS_PER_BIT, size)
     whole = np.floor(bins).astype(np.int64)
-    upper = chances * (0 if down else bins - whole)
-    return group_sums(np.append(whole, whole + 1), np.append(chances - upper, upper))
+    upper = probs * (0 if down else bins - whole)
+    return group_sums(np.append(whole, whole + 1), np.append(probs - upper, upper))

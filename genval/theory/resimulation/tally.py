@@ -1,7 +1,8 @@
 """Exact figures from the number of inputs behind each sequence of outcomes.
 
-Sequences come as the columns of an array, with a line for each draw. A law of K outcomes has two
-labels more: K for a draw that it cannot give, and K + 1 for no draw, after a continuous one.
+Sequences come as the columns of an array, with a line for each draw. A distribution of K outcomes
+has two labels more: K for a draw that it cannot give, and K + 1 for no draw, after a continuous
+one.
 """
 
 import math
@@ -60,7 +61,7 @@ def outcome_errors(step: Partition, counts: Numbers, inputs: int) -> OutcomeErro
     worst, most = int(np.argmax(abs(errors))), int(np.argmax(errors))
     never = possible[counts[possible] == 0]
     excess = (int(possible[most]), 1 + float(errors[most]))
-    lost = float(step.chances[never].sum())
+    lost = float(step.probs[never].sum())
     return OutcomeErrors(int(possible[worst]), float(errors[worst]), excess, never, lost)
 
 
@@ -100,7 +101,7 @@ class SequenceCounts:
         self._weights = [
             np.array([*s.outcome_weights, 0, s.total], object)
             if self._whole
-            else np.append(s.chances, [0, 1])
+            else np.append(s.probs, [0, 1])
             for s in steps
         ]
         self._leaves = [np.append(~step.continuous, [False, False]) for step in steps]

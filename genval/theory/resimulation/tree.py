@@ -61,7 +61,7 @@ class Tree:
 
     @cached_property
     def leaves(self) -> Partition:
-        """The law of the leaf."""
+        """The distribution of the leaf."""
         return weighted(self.weights)
 
     def leaf_of(self, paths: Numbers) -> Counts:

@@ -21,12 +21,12 @@ def path(tmp_path):
     return tmp_path / "search.json"
 
 
-def interrupted(path, stretches=2, **job):
-    """A search that meets Ctrl-C after so many stretches."""
+def interrupted(path, segments=2, **job):
+    """A search that meets Ctrl-C after so many segments."""
     advance = search.advance
 
     def cut_short(*arguments):
-        yield from itertools.islice(advance(*arguments), stretches)
+        yield from itertools.islice(advance(*arguments), segments)
         raise KeyboardInterrupt
 
     with pytest.MonkeyPatch.context() as patch:
@@ -46,7 +46,7 @@ def test_a_search_that_is_interrupted_twice_resumes_to_the_same_result(path, job
 
 
 def test_a_checkpoint_survives_a_kill(path):
-    # The child saves after every stretch, and its stretches stay short: it dies among saves.
+    # The child saves after every stretch, and its segments stay short: it dies among saves.
     program = (
         "import sys; from genval.analyses import search; "
         "search.SAVE_SECONDS = search.driver.STRETCH_SECONDS = 0; "

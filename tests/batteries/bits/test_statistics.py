@@ -12,10 +12,10 @@ from genval.batteries import pvalues
 from genval.batteries.base import Setup
 from genval.batteries.bits.collisions import expected_collisions
 from genval.batteries.bits.hamming import MEMORY, walsh_transform
-from genval.batteries.bits.random_walk import walk_laws
+from genval.batteries.bits.random_walk import walk_dists
 from genval.batteries.bits.word_gaps import WordGaps
 from genval.batteries.views import Packer
-from tests.support import block_of, outcomes, sound_block
+from tests.support import block_of, outcomes, random_block
 
 
 def repeats_in(items):
@@ -37,7 +37,7 @@ def test_tails_agree_with_scipy(hits):
 
 @pytest.mark.parametrize("bits", [1, 7, 15, 31, 53, 64])
 def test_values_are_packed_end_to_end(bits):
-    block = sound_block(300, 2**bits)
+    block = random_block(300, 2**bits)
     packer = Packer(block.resolution)
     words = np.concatenate([packer.pack(block.part(0, 77)), packer.pack(block.part(77))])
     joined = sum(value << bits * i for i, value in enumerate(block.digits.tolist()))
@@ -45,7 +45,7 @@ def test_values_are_packed_end_to_end(bits):
 
 
 def test_bit_frequency_is_the_worst_exact_binomial():
-    values = sound_block(1000).digits
+    values = random_block(1000).digits
     values[:200] |= np.uint64(1 << 45)
     ones = [int((values >> np.uint64(bit) & np.uint64(1)).sum()) for bit in range(64)]
     [outcome] = outcomes("bit-frequency", block_of(values))
@@ -53,7 +53,7 @@ def test_bit_frequency_is_the_worst_exact_binomial():
 
 
 def test_word_frequency_is_pearsons_statistic_at_the_worst_position():
-    values = sound_block(20_000, 2**32).digits
+    values = random_block(20_000, 2**32).digits
     values[:80] &= np.uint64(0xFF00FFFF)
     counts = np.bincount((values >> np.uint64(16)).astype(np.uint8))
     oracle = stats.chisquare(counts)
@@ -64,7 +64,7 @@ def test_word_frequency_is_pearsons_statistic_at_the_worst_position():
 
 
 def test_word_gaps_are_counted_as_by_hand():
-    block = sound_block(3000)
+    block = random_block(3000)
     last, gaps = {}, Counter()
     for position, word in enumerate(block.digits.view("<u2").tolist()):
         if word in last:
@@ -81,7 +81,7 @@ def test_the_walsh_transform_is_a_hadamard_product():
 
 
 def test_hamming_weight_is_the_best_bet_on_earlier_signs():
-    block = sound_block(400)
+    block = random_block(400)
     excess = 2 * np.bitwise_count(block.digits).astype(int) - 64
     signs = np.concatenate([np.full(MEMORY, -1), np.where(excess > 0, 1, -1)])
     bets = np.ones((1, 400), dtype=int)
@@ -92,7 +92,7 @@ def test_hamming_weight_is_the_best_bet_on_earlier_signs():
 
 
 def test_birthday_spacings_are_counted_as_by_hand():
-    block = sound_block(800, 2**32)
+    block = random_block(800, 2**32)
     top = (block.digits >> np.uint64(22)).tolist()
     days = sorted(high << 10 | low for high, low in zip(top[::2], top[1::2], strict=True))
     [outcome] = outcomes("birthday-spacings", block, dimension=2)
@@ -108,20 +108,20 @@ def test_expected_collisions_match_an_enumeration():
 
 
 def test_collisions_are_counted_as_by_hand():
-    narrow, wide = sound_block(3000, 2**16), sound_block(300_000)
+    narrow, wide = random_block(3000, 2**16), random_block(300_000)
     assert outcomes("collisions", narrow)[0].statistic == repeats_in(narrow.values.tolist())
     [halves] = outcomes("half-word-collisions", wide, view="low")
     assert halves.statistic == repeats_in(wide.values.astype(np.uint32).tolist()) > 0
 
 
 def test_collisions_in_a_long_stream_watch_part_of_the_range():
-    block = sound_block(16_000, 2**20)
+    block = random_block(16_000, 2**20)
     [outcome] = outcomes("collisions", block, cuts=[100, 5000], kept=2**12)
     assert outcome.statistic == repeats_in(block.values[block.values < 2**18].tolist())
 
 
 def test_repeats_are_the_worst_exact_binomial():
-    values = sound_block(2000, 6).values
+    values = random_block(2000, 6).values
     values[3:600:6] = values[:597:6]
     hits = int((values[3:] == values[:-3]).sum())
     [outcome] = outcomes("repeats", block_of(values, 6), cuts=[1, 2, 50])
@@ -132,7 +132,7 @@ def test_repeats_are_the_worst_exact_binomial():
 
 
 def test_recent_repeats_finds_just_the_planted_ones():
-    values = sound_block(5000).values
+    values = random_block(5000).values
     values[[1000, 2000, 3000]] = values[[990, 1995, 2999]]
     [outcome] = outcomes("recent-repeats", block_of(values))
     assert outcome.statistic == 3
@@ -140,7 +140,7 @@ def test_recent_repeats_finds_just_the_planted_ones():
 
 
 def test_a_replay_is_located_exactly_across_blocks():
-    values = sound_block(5000, 2**32).values
+    values = random_block(5000, 2**32).values
     values[3998:4008] = values[100:110]
     [outcome] = outcomes("replays", block_of(values, 2**32), cuts=[102, 4000, 4001])
     assert outcome.statistic == 7
@@ -148,14 +148,14 @@ def test_a_replay_is_located_exactly_across_blocks():
 
 
 def test_fourier_is_the_peak_of_the_periodogram():
-    block = sound_block(1001)
+    block = random_block(1001)
     _, power = signal.periodogram(block.uniforms())
     assert outcomes("fourier", block)[0].statistic == pytest.approx(6 * power[1:].max())
 
 
 @pytest.mark.parametrize("count", [100, 257, 1023])
 def test_bit_echo_is_the_strongest_direct_correlation(count):
-    block = sound_block(count)
+    block = random_block(count)
     signs = 2.0 * (block.digits & np.uint64(1)) - 1
     scores = [signs[k:] @ signs[:-k] / math.sqrt(count - k) for k in range(1, count // 2 + 1)]
     assert outcomes("bit-echo", block)[0].statistic == pytest.approx(max(scores, key=abs))
@@ -165,5 +165,5 @@ def test_the_laws_of_walks_match_an_enumeration():
     steps = np.array(list(itertools.product((-1, 1), repeat=12)))
     heights = np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0)))
     above = (heights[:, 1:] + heights[:, :-1] > 0).sum(axis=1)
-    for law, seen in zip(walk_laws(12), ((steps > 0).sum(1), heights.max(1), above), strict=True):
+    for law, seen in zip(walk_dists(12), ((steps > 0).sum(1), heights.max(1), above), strict=True):
         assert law == pytest.approx(np.bincount(seen) / len(steps))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support import block_of, sound_block
+from tests.support import block_of, random_block
 
 RESOLUTIONS = [2, 6, 1000, 2**15, 2**31 - 1, 2**31, 2**32, 2**53, 2**64]
 
@@ -14,7 +14,7 @@ def from_uniforms(uniforms):
 
 def sticky(n, share, levels=2**64, lag=1):
     """Uniform values, of which a share are copies of the one `lag` places before."""
-    values = sound_block(n, levels).values.copy()
+    values = random_block(n, levels).values.copy()
     for index in lag + np.flatnonzero(np.random.default_rng(1).random(n - lag) < share):
         values[index] = values[index - lag]
     return block_of(values, levels)

@@ -13,7 +13,7 @@ from genval.batteries.base import Setup
 from genval.batteries.plan import load_battery
 from genval.runner.trial import Trial
 from tests.batteries.classic.helpers import RESOLUTIONS
-from tests.support import assert_valid, block_of, outcomes, refused, sound_block
+from tests.support import assert_valid, block_of, outcomes, random_block, refused
 
 ROWS = load_battery("classic").rows
 pytestmark = pytest.mark.filterwarnings("error")
@@ -32,14 +32,14 @@ def results(block, block_size=2**19):
 
 @pytest.mark.parametrize("levels", [2, 1000, 2**64])
 def test_no_row_depends_on_the_block_size(levels):
-    block = sound_block(1003, levels)
+    block = random_block(1003, levels)
     assert results(block) == results(block, 3) == results(block, 250)
 
 
 def test_sound_sources_raise_no_more_alarms_than_chance_allows():
     p_values = defaultdict(list)
     for seed in range(270):
-        block = sound_block((100, 317, 3000)[seed // 90], RESOLUTIONS[seed % 9], seed)
+        block = random_block((100, 317, 3000)[seed // 90], RESOLUTIONS[seed % 9], seed)
         for result in results(block):
             if result.status != "skip":
                 p_values[result.test].append(result.p_value)
@@ -49,7 +49,7 @@ def test_sound_sources_raise_no_more_alarms_than_chance_allows():
 
 @pytest.mark.parametrize("levels", RESOLUTIONS)
 def test_a_hundred_values_are_enough_for_all_but_the_longer_tuples(levels):
-    skipped = [result for result in results(sound_block(100, levels)) if result.status == "skip"]
+    skipped = [result for result in results(random_block(100, levels)) if result.status == "skip"]
     assert {result.test: result.note for result in skipped} == {
         "tuples-8": "Needs at least 512 values."
     }
@@ -82,7 +82,7 @@ def test_degenerate_streams_fail_and_their_evidence_can_be_saved(levels, cycle):
 )
 def test_a_parameter_out_of_range_is_named(test, parameter):
     with refused(f"{next(iter(parameter))} must be a whole number"):
-        outcomes(test, sound_block(1000), **parameter)
+        outcomes(test, random_block(1000), **parameter)
 
 
 def test_randu_fails_on_its_triples_and_shows_their_planes(cli):
@@ -102,7 +102,7 @@ def test_a_small_lcg_fails_on_its_period(cli):
     ("levels", "declared"), [(2**15, ["--bits", 15]), (10007, ["--range", "0:10006"])]
 )
 def test_a_coarse_sound_source_passes_when_declared(cli, tmp_path, levels, declared):
-    sound_block(200_000, levels).values.astype(np.uint32).tofile(path := tmp_path / "draws.bin")
+    random_block(200_000, levels).values.astype(np.uint32).tofile(path := tmp_path / "draws.bin")
     assert cli("test", path, "--format", "u32", *declared, "--battery", "classic").code == 0
 
 

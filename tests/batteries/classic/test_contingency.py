@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from tests.batteries.classic.helpers import from_uniforms
-from tests.support import outcomes, sound_block
+from tests.support import outcomes, random_block
 
 
 def test_the_worst_table_agrees_with_scipy():
-    block = sound_block(100_000, levels=6)
+    block = random_block(100_000, levels=6)
     faces, fits = block.values.astype(int), []
     for lag in (1, 2, 3):
         starts = np.arange(len(faces) - lag)
@@ -22,7 +22,7 @@ def test_the_worst_table_agrees_with_scipy():
 
 
 def test_dependence_without_correlation_fails_at_its_lag():
-    uniforms = sound_block(10_000).uniforms()
+    uniforms = random_block(10_000).uniforms()
     for index in range(11, len(uniforms), 5):
         uniforms[index] = abs(2 * uniforms[index - 11] - 1)
     block = from_uniforms(uniforms)
@@ -32,5 +32,5 @@ def test_dependence_without_correlation_fails_at_its_lag():
 
 
 def test_an_uneven_but_independent_stream_passes():
-    block = from_uniforms(sound_block(10_000).uniforms() ** 3)
+    block = from_uniforms(random_block(10_000).uniforms() ** 3)
     assert outcomes("contingency", block)[0].p_value > 1e-3

@@ -7,20 +7,20 @@ from statsmodels.tsa.stattools import acf
 from genval.batteries.base import Skip
 from genval.batteries.classic.correlation import correlation_p_values, ljung_box_p_value
 from tests.batteries.classic.helpers import from_uniforms, sticky
-from tests.support import assert_valid, block_of, outcomes, sound_block
+from tests.support import assert_valid, block_of, outcomes, random_block
 
 SAMPLES = pytest.mark.parametrize(("n", "levels"), [(100, 2), (100, 2**64), (70_001, 1000)])
 
 
 @SAMPLES
 def test_serial_correlations_agree_with_statsmodels(n, levels):
-    block = sound_block(n, levels)
+    block = random_block(n, levels)
     found = [outcome.statistic for outcome in outcomes("serial-correlation", block)]
     assert found == pytest.approx(acf(block.values.astype(float), nlags=8)[1:], abs=1e-6)
 
 
 def test_a_large_samples_correlations_have_the_normal_law():
-    for outcome in outcomes("serial-correlation", sound_block(90_000)):
+    for outcome in outcomes("serial-correlation", random_block(90_000)):
         normal = 2 * stats.norm.sf(300 * abs(outcome.statistic))
         assert outcome.p_value == pytest.approx(normal, rel=0.02)
 
@@ -46,7 +46,7 @@ def test_a_coins_first_correlation_is_not_overstated_in_the_far_tail():
 
 @SAMPLES
 def test_ljung_box_agrees_with_statsmodels(n, levels):
-    block = sound_block(n, levels)
+    block = random_block(n, levels)
     expected = acorr_ljungbox(block.values[:5000].astype(float), lags=[10]).iloc[0]
     [outcome] = outcomes("ljung-box", block.part(0, 5000), lags=10)
     assert outcome.statistic == pytest.approx(expected.lb_stat, rel=1e-4)
@@ -82,7 +82,7 @@ def test_an_echo_fails_at_its_own_lag(levels):
 
 def test_a_slow_wave_fails_ljung_box():
     wave = 0.06 * (1 + np.sin(np.arange(20_000) / 500))
-    block = from_uniforms(0.88 * sound_block(20_000).uniforms() + wave)
+    block = from_uniforms(0.88 * random_block(20_000).uniforms() + wave)
     assert outcomes("ljung-box", block)[0].p_value < 1e-10
 
 

@@ -5,14 +5,14 @@ from statsmodels.stats.diagnostic import anderson_statistic
 
 from genval.batteries.classic.empirical_cdf import anderson_darling_tails, kolmogorov_tails
 from tests.batteries.classic.helpers import from_uniforms
-from tests.support import outcomes, sound_block
+from tests.support import outcomes, random_block
 
 BOTH = pytest.mark.parametrize("test", ["kolmogorov-smirnov", "anderson-darling"])
 
 
 @pytest.mark.parametrize("n", [100, 70_001])
 def test_kolmogorov_smirnov_agrees_with_scipy(n):
-    block = sound_block(n)
+    block = random_block(n)
     [outcome] = outcomes("kolmogorov-smirnov", block)
     expected = stats.kstest(block.uniforms(), "uniform")
     assert outcome.statistic == pytest.approx(expected.statistic, rel=1e-9)
@@ -31,7 +31,7 @@ def test_kolmogorovs_far_tails_are_close_to_the_exact_ones(n):
 
 @pytest.mark.parametrize("n", [100, 70_001])
 def test_anderson_darling_agrees_with_statsmodels(n):
-    block = sound_block(n)
+    block = random_block(n)
     expected = anderson_statistic(block.uniforms(), stats.uniform, fit=False)
     assert outcomes("anderson-darling", block)[0].statistic == pytest.approx(expected, rel=1e-6)
 
@@ -61,7 +61,7 @@ def test_anderson_darlings_limit_law_agrees_with_inverting_its_characteristic_fu
 
 @BOTH
 def test_a_tilted_sample_is_a_poor_fit(test):
-    [outcome] = outcomes(test, from_uniforms(sound_block(5000).uniforms() ** 1.2))
+    [outcome] = outcomes(test, from_uniforms(random_block(5000).uniforms() ** 1.2))
     assert outcome.p_value < 1e-10 and "a poor fit" in outcome.sentence(True)
 
 

@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from tests.batteries.classic.helpers import assert_agrees, sticky
-from tests.support import block_of, outcomes, sound_block
+from tests.support import block_of, outcomes, random_block
 
 
 def test_gaps_agree_with_a_walk_and_scipys_geometric_law():
-    block = sound_block(30_000, levels=6)
+    block = random_block(30_000, levels=6)
     longest = int(stats.geom.isf(5 / 5000, 1 / 6))
     chances = np.append(stats.geom.pmf(np.arange(longest) + 1, 1 / 6), (5 / 6) ** longest)
     for outcome, face in zip(outcomes("gap", block), (0, 5), strict=True):
@@ -24,7 +24,7 @@ def test_gaps_agree_with_a_walk_and_scipys_geometric_law():
 
 
 def test_the_p_value_agrees_with_scipy_where_no_class_is_pooled():
-    block = sound_block(2560, levels=2)  # 1,280 gaps: the rarest of 9 classes expect 5 each
+    block = random_block(2560, levels=2)  # 1,280 gaps: the rarest of 9 classes expect 5 each
     text = "".join(map(str, block.values)).replace("1" * 8, "-")
     waits = [len(wait) for wait in text.replace("-", "").split("0")[:-1]]
     counts = np.append(np.bincount(waits, minlength=8), text.count("-"))
@@ -39,5 +39,5 @@ def test_clustered_visits_fail(levels):
 
 
 def test_a_cell_that_is_never_visited_fails():
-    _, high = outcomes("gap", block_of(sound_block(5000, levels=5).values, 6))
+    _, high = outcomes("gap", block_of(random_block(5000, levels=5).values, 6))
     assert high.p_value < 1e-20

@@ -5,7 +5,7 @@ from scipy import stats
 from genval.batteries.base import Irrelevant
 from genval.batteries.classic.moments import mean_tails, variance_tails
 from tests.batteries.classic.helpers import from_uniforms
-from tests.support import outcomes, sound_block
+from tests.support import outcomes, random_block
 
 
 def exact_p_values(terms, count):
@@ -21,7 +21,7 @@ def exact_p_values(terms, count):
 
 
 def test_a_large_sample_agrees_with_the_normal_law():
-    block = sound_block(100_000)
+    block = random_block(100_000)
     uniforms = block.uniforms()
     squares = (uniforms - 0.5) ** 2
     for test, terms, mean, variance in [
@@ -47,7 +47,7 @@ def test_the_variances_far_tails_agree_with_convolution(size):
 
 
 def test_a_squeezed_sample_fails_the_variance_and_a_shifted_one_the_mean():
-    uniforms = sound_block(20_000).uniforms()
+    uniforms = random_block(20_000).uniforms()
     squeezed, shifted = from_uniforms(0.02 + 0.96 * uniforms), from_uniforms(0.96 * uniforms)
     assert outcomes("variance", squeezed)[0].p_value < 1e-10
     assert outcomes("mean", squeezed)[0].p_value > 0.01
@@ -56,4 +56,4 @@ def test_a_squeezed_sample_fails_the_variance_and_a_shifted_one_the_mean():
 
 def test_a_coin_has_no_variance_to_test():
     with pytest.raises(Irrelevant):
-        outcomes("variance", sound_block(100, levels=2))
+        outcomes("variance", random_block(100, levels=2))

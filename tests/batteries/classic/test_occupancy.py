@@ -6,14 +6,14 @@ import pytest
 from scipy import special, stats
 
 from tests.batteries.classic.helpers import assert_agrees, sticky
-from tests.support import block_of, outcomes, sound_block
+from tests.support import block_of, outcomes, random_block
 
 
 def test_poker_agrees_with_listing_every_hand():
     def kinds(hands):
         return np.bincount([len(set(hand)) for hand in hands], minlength=6)[1:]
 
-    block = sound_block(100_000, levels=6)
+    block = random_block(100_000, levels=6)
     chances = kinds(itertools.product(range(6), repeat=5)) / 6**5
     expected = stats.chisquare(kinds(block.values.reshape(-1, 5).tolist()), 20_000 * chances)
     [outcome] = outcomes("poker", block)
@@ -21,7 +21,7 @@ def test_poker_agrees_with_listing_every_hand():
 
 
 def test_coupons_agree_with_a_walk_and_stirlings_numbers():
-    block = sound_block(30_000, levels=2**64)
+    block = random_block(30_000, levels=2**64)
     [outcome] = outcomes("coupon-collector", block, symbols=2)
     longest = int(outcome.evidence().layers[-1].x[-2])
     lengths = np.arange(2, longest + 1)
@@ -51,5 +51,5 @@ def test_dealing_from_a_shuffled_pack_fails(test):
 
 
 def test_a_missing_coupon_fails():
-    block = block_of(sound_block(5000, levels=5).values, 6)
+    block = block_of(random_block(5000, levels=5).values, 6)
     assert outcomes("coupon-collector", block)[0].p_value < 1e-20

@@ -3,11 +3,11 @@ import pytest
 
 from genval.batteries.classic import period
 from tests.batteries.classic.helpers import RESOLUTIONS, sticky
-from tests.support import assert_valid, block_of, outcomes, sound_block
+from tests.support import assert_valid, block_of, outcomes, random_block
 
 
 def cycling(n, length, tail=0, levels=2**64, seed=0):
-    values = sound_block(tail + length, levels, seed).values
+    values = random_block(tail + length, levels, seed).values
     return np.concatenate([values[:tail], np.resize(values[tail:], n - tail)])
 
 
@@ -75,7 +75,7 @@ def test_the_p_value_is_a_bound_on_the_chance_of_the_longest_repeat():
 
 @pytest.mark.parametrize("levels", [2, 6, 1000, 2**15])
 def test_chance_repeats_of_a_coarse_source_are_no_cycle(few_anchors, levels):
-    blocks = (sound_block(100 + 7 * seed, levels, seed) for seed in range(150))
+    blocks = (random_block(100 + 7 * seed, levels, seed) for seed in range(150))
     assert_valid([outcomes("period", block)[0].p_value for block in blocks])
 
 

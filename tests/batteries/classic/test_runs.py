@@ -6,7 +6,7 @@ from statsmodels.sandbox.stats.runs import runstest_1samp
 
 from genval.batteries.classic import runs
 from tests.batteries.classic.helpers import from_uniforms, sticky
-from tests.support import outcomes, sound_block
+from tests.support import outcomes, random_block
 
 
 def count_runs(signs):
@@ -14,7 +14,7 @@ def count_runs(signs):
 
 
 def test_runs_up_and_down_are_counted():
-    block = sound_block(1000)
+    block = random_block(1000)
     expected = count_runs(np.diff(block.uniforms()) > 0)
     assert outcomes("runs-up-down", block)[0].statistic == expected
 
@@ -45,14 +45,14 @@ def test_the_law_of_runs_about_the_median_agrees_with_every_arrangement(above, b
 
 
 def test_runs_about_the_median_agree_with_statsmodels():
-    block = sound_block(100_000)
+    block = random_block(100_000)
     _, expected = runstest_1samp(block.uniforms(), cutoff=0.5, correction=False)
     assert outcomes("runs-median", block)[0].p_value == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize("test", ["runs-up-down", "runs-median"])
 def test_too_few_runs_fail_and_so_do_too_many(test):
-    uniforms = sound_block(2001).uniforms()
+    uniforms = random_block(2001).uniforms()
     for sign in (1, -1):
         block = from_uniforms((uniforms[1:] + (sign * uniforms[:-1]) % 1) / 2)
         assert outcomes(test, block)[0].p_value < 1e-10
@@ -61,5 +61,5 @@ def test_too_few_runs_fail_and_so_do_too_many(test):
 def test_a_sticky_coin_fails_about_the_median_and_a_biased_one_does_not():
     assert outcomes("runs-median", sticky(5000, 0.15, levels=2))[0].p_value < 1e-10
     assert (
-        outcomes("runs-median", from_uniforms(sound_block(5000).uniforms() ** 2))[0].p_value > 0.01
+        outcomes("runs-median", from_uniforms(random_block(5000).uniforms() ** 2))[0].p_value > 0.01
     )

@@ -8,7 +8,7 @@ import genval
 from benchmarks.law_calibration import FIT
 from genval.batteries.base import Setup
 from genval.batteries.registry import find_test
-from genval.mapping.cdf.transform import law_mapping
+from genval.mapping.cdf.transform import cdf_mapping
 
 
 def fit_run(draws, law, **options):
@@ -17,7 +17,7 @@ def fit_run(draws, law, **options):
 
 def mapped(draws, law, **options):
     """The block for these draws, and the setup that tests get with it."""
-    mapping = law_mapping(draws, law, **options)
+    mapping = cdf_mapping(draws, law, **options)
     return mapping.map(draws, 0), Setup(mapping.resolution, len(draws), mapping)
 
 

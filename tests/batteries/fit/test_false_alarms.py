@@ -23,7 +23,11 @@ def test_numpys_sampler_passes(law):
 @pytest.mark.parametrize("law", ["normal", "die", "binomial", "rare events: poisson"])
 def test_p_values_are_valid(law):
     draw, claim = law_calibration.CASES[law]
-    rng, claim, p_values = np.random.default_rng(2), genval.laws.as_law(claim), defaultdict(list)
+    rng, claim, p_values = (
+        np.random.default_rng(2),
+        genval.distributions.as_distribution(claim),
+        defaultdict(list),
+    )
     rows = load_battery(law_calibration.FIT).rows
     tests = [row.name for row in rows if row.definition.applies_to == "margin"]
     for _ in range(20):

@@ -9,7 +9,7 @@ from scipy import special, stats
 from genval.batteries.base import Irrelevant, Setup
 from genval.batteries.fit import integers
 from tests.batteries.fit.fitting import fit_run, mapped, outcome, outcomes_on, with_one
-from tests.support import sound_block
+from tests.support import random_block
 
 N = 20_000
 
@@ -93,7 +93,7 @@ def test_the_share_of_odd_values_is_binomial_under_the_law(rng):
 
 @pytest.mark.parametrize("test", ["residues", "modulo-bias", "shape", "distinct-values"])
 def test_plain_words_are_left_to_the_other_families(test):
-    block = sound_block(1000, 2**31)
+    block = random_block(1000, 2**31)
     with pytest.raises(Irrelevant):
         outcomes_on(test, block, Setup(block.resolution, len(block)))
 

@@ -72,7 +72,7 @@ def test_64_registers_at_once_are_those_found_one_by_one(size):
 def test_the_chances_of_overlapping_matches_are_those_of_enumeration():
     texts = ["".join(bits) for bits in product("01", repeat=12)]
     found = [min(5, sum(text.startswith("111", i) for i in range(12))) for text in texts]
-    assert counts.match_chances(3, 12) == pytest.approx(np.bincount(found) / 2**12)
+    assert counts.match_probs(3, 12) == pytest.approx(np.bincount(found) / 2**12)
 
 
 def test_a_walk_with_too_few_cycles_has_no_excursion_p_values():

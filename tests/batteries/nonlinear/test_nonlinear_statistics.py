@@ -7,7 +7,7 @@ from scipy import linalg, stats
 
 from benchmarks.flawed import CASES, filled, rotated_sums, sound
 from genval.batteries.nonlinear import avalanche, parity, residues, spectra
-from tests.support import assert_valid, block_of, outcomes, sound_block
+from tests.support import assert_valid, block_of, outcomes, random_block
 
 STREAMING = [
     "parity-spectrum",
@@ -134,7 +134,7 @@ def test_differences_at_a_long_lag_remove_a_short_counter():
 @pytest.mark.parametrize("test", STREAMING)
 @pytest.mark.parametrize("levels", [2**8, 2**16, 2**64])
 def test_the_result_does_not_depend_on_the_blocks(test, levels):
-    block = sound_block(2**14 + 77, levels)
+    block = random_block(2**14 + 77, levels)
     [whole], [cut] = outcomes(test, block), outcomes(test, block, (1, 5, 1030, 9001))
     assert (cut.statistic, cut.samples) == (pytest.approx(whole.statistic), whole.samples)
 
@@ -142,5 +142,5 @@ def test_the_result_does_not_depend_on_the_blocks(test, levels):
 @pytest.mark.parametrize("test", [*STREAMING, "triple-correlation"])
 def test_correct_bytes_raise_no_false_alarms(test):
     parameters = {"reach": 16} if test == "triple-correlation" else {}
-    blocks = (sound_block(2**13, 2**8, seed) for seed in range(60))
+    blocks = (random_block(2**13, 2**8, seed) for seed in range(60))
     assert_valid([outcomes(test, block, **parameters)[0].p_value for block in blocks])

@@ -23,9 +23,7 @@ def tallied(rows, claim):
 
 def test_the_patterns_of_all_permutations_have_the_stated_distributions():
     coder = tallied(np.array(list(itertools.permutations(range(6)))), "permutation(6)")
-    assert coder.patterns[0] / 720 == pytest.approx(
-        np.array([*shuffles.pattern_chances(6).values()])
-    )
+    assert coder.patterns[0] / 720 == pytest.approx(np.array([*shuffles.pattern_probs(6).values()]))
     assert coder.patterns[0, 1].tolist() == [0, 120, 274, 225, 85, 15, 1]  # Stirling numbers
     assert coder.patterns[0, 3].tolist() == [1, 57, 302, 302, 57, 1, 0]  # Eulerian numbers
 

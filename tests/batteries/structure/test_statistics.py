@@ -12,7 +12,7 @@ from genval import lcg
 from genval.batteries.structure.lcg_recovery import recover
 from genval.batteries.structure.linear_complexity import complexity_tails, shortest_register
 from genval.batteries.structure.matrix_rank import binary_rank, rank_at_most
-from tests.support import block_of, outcomes, sound_block
+from tests.support import block_of, outcomes, random_block
 
 
 def rank_of(bits):
@@ -83,7 +83,7 @@ def test_the_recovered_lcg_comes_with_its_command():
 
 
 def test_spaced_differences_count_as_by_hand():
-    block = sound_block(13 * 128)
+    block = random_block(13 * 128)
     [outcome] = outcomes("spaced-differences", block)
     order = int(re.search(r"order (\d+)", outcome.sentence(True))[1])
     rows = np.diff((block.digits % 2**16).astype(int).reshape(13, 128), order, axis=0)

@@ -12,7 +12,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf
 
 import genval
-from genval.batteries.textbook.counts import different_chances
+from genval.batteries.textbook.counts import different_probs
 
 
 def rows_of(values, dist=None, **options):
@@ -91,7 +91,7 @@ def test_poker_chances_hold_for_unequal_cells():
     chances, expected = np.array([0.5, 0.3, 0.2]), np.zeros(5)
     for hand in product(range(3), repeat=4):
         expected[len(set(hand))] += chances[list(hand)].prod()
-    assert different_chances(chances, 4) == pytest.approx(expected)
+    assert different_probs(chances, 4) == pytest.approx(expected)
 
 
 def test_a_value_on_an_edge_is_in_the_bin_that_it_begins():

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from genval.distributions import as_law
+from genval.distributions import as_distribution
 from genval.mapping.cdf.accuracy import Trust
-from genval.mapping.cdf.cache import CachedLaw
-from genval.mapping.cdf.transform import law_mapping
+from genval.mapping.cdf.cache import CachedCdf
+from genval.mapping.cdf.transform import cdf_mapping
 from tests.batteries.fit.fitting import mapped
 
 N = 20_000
@@ -52,7 +52,7 @@ def test_a_printed_atom_is_taken_for_the_atom(rng):
 
 def test_words_do_not_depend_on_how_the_stream_is_cut(rng):
     draws = rng.poisson(2, 1000)
-    mapping = law_mapping(draws, "poisson(2)")
+    mapping = cdf_mapping(draws, "poisson(2)")
     parts = [mapping.map(draws[:300], 0).words, mapping.map(draws[300:], 300).words]
     assert np.array_equal(np.concatenate(parts), mapping.map(draws, 0).words)
 
@@ -98,12 +98,12 @@ def test_a_slow_cdf_is_called_at_few_points_and_interpolated_closely(rng):
 
 
 def test_interpolation_leaves_a_jump_sharp(rng):
-    law = as_law(lambda x: 0.9 * special.ndtr(x) + 0.1 * (x >= 0.3))
-    cached = CachedLaw(law, np.sort(rng.normal(size=N)))
+    law = as_distribution(lambda x: 0.9 * special.ndtr(x) + 0.1 * (x >= 0.3))
+    cached = CachedCdf(law, np.sort(rng.normal(size=N)))
     points = np.linspace(0.29, 0.31, 101)
     assert cached.cdf(points) == pytest.approx(law.cdf(points), abs=1e-6)
 
 
 def test_whole_numbers_under_a_continuous_law_draw_a_warning(rng):
-    mapping = law_mapping(rng.normal(100, 15, 1000).round(), "norm(100, 15)")
+    mapping = cdf_mapping(rng.normal(100, 15, 1000).round(), "norm(100, 15)")
     assert "claim a discrete distribution" in mapping.warnings[0]

@@ -54,9 +54,9 @@ def test_censoring_moves_the_tail_into_an_atom():
 def test_the_naive_formula_makes_tails_follow_tails():
     coin = {"probs": [0.25, 0.5, 0.25], "values": [0, 1, 0], "depth": 2}
     naive = resim(**coin, naive=True).draw(8000).reshape(-1, 2)
-    mended = resim(**coin).draw(8000).reshape(-1, 2)
+    fixed = resim(**coin).draw(8000).reshape(-1, 2)
     assert not naive[naive[:, 0] == 0, 1].any()
-    assert mended[mended[:, 0] == 0, 1].mean() == pytest.approx(0.5, abs=0.04)
+    assert fixed[fixed[:, 0] == 0, 1].mean() == pytest.approx(0.5, abs=0.04)
 
 
 def test_the_54th_flip_of_a_double_is_always_tails():

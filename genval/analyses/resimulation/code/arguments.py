@@ -104,7 +104,7 @@ class Signature:
 
     @cached_property
     def _probs(self) -> list[list[float]]:
-        return [step.chances.tolist() for step in self.claim.steps]
+        return [step.probs.tolist() for step in self.claim.steps]
 
     @cached_property
     def _weights(self) -> list[Any]:

@@ -65,8 +65,8 @@ def find_form(
     rolls = words and len(set(plain) - set(flags)) > 1
     if continued or rolls or not (states or (flag is not None and len(parts) == 2)):
         return Form(row=True)
-    chances = np.append(claim.steps[0].chances, 0)[cells.outcomes(parts[draw])]
-    states = [p for p in states if p != draw and not _is_probability(parts[p], chances)]
+    probs = np.append(claim.steps[0].probs, 0)[cells.outcomes(parts[draw])]
+    states = [p for p in states if p != draw and not _is_probability(parts[p], probs)]
     if len(states) > 1:
         states = [place for place in states if _varies(parts[place], parts[draw])]
     if len(states) > 1:
@@ -91,10 +91,10 @@ def _is_state(part: Numbers, claim: ClaimedSteps, words: bool) -> bool:
     return bool(np.mean(near | whole) < 0.5 or not np.nan_to_num(numbers).any())
 
 
-def _is_probability(part: Numbers, chances: Numbers) -> bool:
+def _is_probability(part: Numbers, probs: Numbers) -> bool:
     """Whether it is the draw's probability or its reciprocal, as renderers return."""
     numbers = as_reals(part)
-    ratios = (numbers * chances, numbers / np.maximum(chances, 1e-300))
+    ratios = (numbers * probs, numbers / np.maximum(probs, 1e-300))
     return any(np.mean(abs(ratio - 1) < 0.01) > 0.9 for ratio in ratios)
 
 

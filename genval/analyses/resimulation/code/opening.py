@@ -60,7 +60,9 @@ class InputOptions:
     seed: int
 
 
-def open_implementation(thing: Any, claim: ClaimedSteps, wish: InputOptions) -> Program | GivenRows:
+def open_implementation(
+    thing: Any, claim: ClaimedSteps, options: InputOptions
+) -> Program | GivenRows:
     """A callable, `my_file.py:name`, a path, or a table with a row of draws for each uniform."""
     if isinstance(thing, str | os.PathLike):
         name = os.fspath(thing)
@@ -71,11 +73,13 @@ def open_implementation(thing: Any, claim: ClaimedSteps, wish: InputOptions) -> 
         name = getattr(thing, "__name__", "the function" if callable(thing) else "the array")
     if not callable(thing):
         return GivenRows(name, as_rows(thing, name))
-    program = _best_reading(name, thing, claim, wish)
+    program = _best_reading(name, thing, claim, options)
     if program.inputs.arithmetic != WORD:
-        program.inputs = float_inputs(program, wish.levels, wish.most, wish.arithmetic, wish.depth)
+        program.inputs = float_inputs(
+            program, options.levels, options.most, options.arithmetic, options.depth
+        )
     program.more.used = False  # by the readings that were given up
-    _survey(program, wish.depth)
+    _survey(program, options.depth)
     return program
 
 
@@ -84,13 +88,13 @@ def _names(claim: ClaimedSteps) -> set[str]:
 
 
 def _best_reading(
-    name: str, function: Callable[..., Any], claim: ClaimedSteps, wish: InputOptions
+    name: str, function: Callable[..., Any], claim: ClaimedSteps, options: InputOptions
 ) -> Program:
     """The function on floats, or on words of the size that suits it."""
-    signature = Signature(name, function, claim, MoreRandomness(wish.seed))
+    signature = Signature(name, function, claim, MoreRandomness(options.seed))
     cells = [OutcomeCells(step, printed=False) for step in claim.steps]
-    floats = [Inputs(min(wish.levels or 2**53, 2**53), wish.arithmetic or "float64")]
-    known = wish.levels or wish.most
+    floats = [Inputs(min(options.levels or 2**53, 2**53), options.arithmetic or "float64")]
+    known = options.levels or options.most
     words = [Inputs(levels, WORD) for levels in ([known] if known else (2**b for b in WORD_SIZES))]
     hint = _WORD_NAMES.search(signature.first)
     refusals: list[GenvalError] = []
@@ -99,19 +103,19 @@ def _best_reading(
         fitting: list[Program] = []
         for inputs in kind:
             try:
-                program = _read(signature, cells, inputs, wish.depth)
-                (fitting if _fits(program, wish.depth) else poor).append(program)
+                program = _read(signature, cells, inputs, options.depth)
+                (fitting if _fits(program, options.depth) else poor).append(program)
             except GenvalError as refusal:
                 refusals.append(refusal)
         if fitting and kind is floats:
             return fitting[0]
         if fitting:
-            return word_inputs(fitting, known is not None, signature.first, wish.depth)
+            return word_inputs(fitting, known is not None, signature.first, options.depth)
         # What answers floats with outcomes, however badly, takes floats.
-        if poor and kind is floats and _varied(poor[-1], wish.depth):
+        if poor and kind is floats and _varied(poor[-1], options.depth):
             return poor[-1]
     # Nonsense from words is no reason to think that it takes them.
-    poor = [p for p in poor if p.inputs.arithmetic != WORD or hint or _varied(p, wish.depth)]
+    poor = [p for p in poor if p.inputs.arithmetic != WORD or hint or _varied(p, options.depth)]
     if not poor:
         raise refusals[0]
     if poor[0].inputs.arithmetic == WORD and not known:
@@ -196,7 +200,7 @@ def _fits(program: Program, depth: int | None) -> bool:
         draws, impossible = _first_draws(replace(program, offset=offset), depth)
         if len(draws) > 4 and impossible < 0.1:
             seen = np.bincount(cells.outcomes(draws).astype(int), None, len(cells.step.values))
-            gap = np.cumsum(seen[: len(cells.step.values)] / len(draws) - cells.step.chances)
+            gap = np.cumsum(seen[: len(cells.step.values)] / len(draws) - cells.step.probs)
             if abs(gap).max() * np.sqrt(len(draws)) < MOST_GAP:
                 return True
     return False

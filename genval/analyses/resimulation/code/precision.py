@@ -157,15 +157,16 @@ def _at_ideal_edges(program: Program, edges: Words, depth: int) -> bool:
         return True
     start: Floats = np.zeros(len(edges))
     for position, line in reversed(list(enumerate(program.run(edges, depth).labels))):
-        chances = np.append(program.claim.step(position).chances, [0, 1])
-        start = np.append(np.cumsum(chances[:-1]) - chances[:-1], 0)[line] + chances[line] * start
+        probs = np.append(program.claim.step(position).probs, [0, 1])
+        start = np.append(np.cumsum(probs[:-1]) - probs[:-1], 0)[line] + probs[line] * start
     return bool(abs(start - edges * 2.0**-DOUBLE_BITS).max() < 2.0**-MOST_BITS)
 
 
 def _near_float32(edges: Words, natural: int | None) -> bool:
     """Whether each lies at a float32, or midway between two, where rounding changes.
 
-    Short binary fractions do so in any arithmetic, as do those of the law's `natural` bits.
+    Short binary fractions do so in any arithmetic, as do those of the distribution's `natural`
+    bits.
     """
     spacing = np.maximum(2.0 ** (np.floor(np.log2(edges * 1.0)) - 24), 1)
     telling = spacing > 2**10

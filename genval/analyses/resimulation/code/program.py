@@ -23,7 +23,7 @@ class Mark(StrEnum):
     """What may befall an input."""
 
     REJECTED = "rejected"
-    IMPOSSIBLE = "impossible"  # a draw that the law cannot give, or an exception
+    IMPOSSIBLE = "impossible"  # a draw that the distribution cannot give, or an exception
     OUTSIDE = "outside"  # U' is not in [0, 1)
     BEYOND = "beyond"  # nor is it 1
 

@@ -118,10 +118,10 @@ class _Counter:
         """Where exact arithmetic would begin each sequence, and its probability."""
         start, width = np.zeros(labels.shape[1]), np.ones(labels.shape[1])
         for position in reversed(range(len(labels))):
-            chances = np.append(self._program.claim.step(position).chances, [0, 1])
+            probs = np.append(self._program.claim.step(position).probs, [0, 1])
             rank, line = self._ranks[position % len(self._ranks)], labels[position]
-            before = np.append(np.append(0, np.cumsum(chances[np.argsort(rank)]))[rank[:-1]], 0)
-            start, width = before[line] + chances[line] * start, chances[line] * width
+            before = np.append(np.append(0, np.cumsum(probs[np.argsort(rank)]))[rank[:-1]], 0)
+            start, width = before[line] + probs[line] * start, probs[line] * width
         return start, width
 
 

@@ -203,7 +203,7 @@ def summary(program: Program, audit: Audit, found: Measurement, tested: Examinat
         )
     if tested.verdict == "inconclusive":
         said.append("There were too few rows to test.")
-    remarks = "" if audit.starved else wording.remarks(audit)
+    remarks = "" if audit.too_few_bits_at else wording.remarks(audit)
     return f"{' '.join(said)}{remarks} Measured {_how(program, found)}."
 
 

@@ -64,11 +64,11 @@ def _claim_for(rows: Numbers, luck: float) -> str | None:
         n = len(labels)
     else:
         n = int(labels[-1]) - int(labels[0]) + 1
-    chance = math.exp(np.log1p(-np.arange(k) / n).sum())
+    probability = math.exp(np.log1p(-np.arange(k) / n).sum())
     # Sorted rows are a sign too, unless the whole is sorted, as a counter is.
     if (clean[:, 1:] > clean[:, :-1]).all() and np.mean(clean[1:, 0] < clean[:-1, -1]) > 0.5:
-        chance *= math.exp(-math.lgamma(k + 1))
-    if binomial_upper(len(clean), count, chance) > luck:
+        probability *= math.exp(-math.lgamma(k + 1))
+    if binomial_upper(len(clean), count, probability) > luck:
         return None
     if n > k and rows.dtype.kind != "U" and 0 < labels[0] <= max(1, n // 10):
         n = int(labels[-1])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from genval.batteries.objects.shuffles import grouped_positions, pattern_chances
+from genval.batteries.objects.shuffles import grouped_positions, pattern_probs
 from genval.batteries.objects.vectors import scores, worst_table
 from genval.core.arrays import Floats, Numbers
 from genval.mapping.joint.arrangements import Arrangements
@@ -50,12 +50,12 @@ def arrangement_plots(rows: Arrangements) -> Plots:
         yield ("item-positions",), plot
     if rows.patterns.size and rows.n > 2:
         for test, place in (("fixed-points", 0), ("rising-sequences", 2)):
-            chances, counts = pattern_chances(rows.n)[test], rows.patterns[0, place]
-            shown = np.flatnonzero((counts > 0) | (chances > 1e-4))
+            probs, counts = pattern_probs(rows.n)[test], rows.patterns[0, place]
+            shown = np.flatnonzero((counts > 0) | (probs > 1e-4))
             shown = np.arange(shown[0], shown[-1] + 1)
             what = test.replace("-", " ")
             plot = _bars(
-                test, f"Number of {what}", what, shown, counts[shown], rows.count, chances[shown]
+                test, f"Number of {what}", what, shown, counts[shown], rows.count, probs[shown]
             )
             plot.caption = (
                 f"Each shuffle is compared with the labels in sorted order. {plot.caption}"
@@ -66,9 +66,9 @@ def arrangement_plots(rows: Arrangements) -> Plots:
         starts = np.arange(0, rows.n, -(-rows.n // MOST_BARS))
         sizes, counts = np.diff(starts, append=rows.n), np.add.reduceat(rows.items, starts)
         alone = sizes[0] == 1
-        trials, chances = (rows.count, sizes * rows.k) if alone else (rows.count * rows.k, sizes)
+        trials, probs = (rows.count, sizes * rows.k) if alone else (rows.count * rows.k, sizes)
         title = "Draws of each item" if alone else f"Draws of each group of {sizes[0]:,} items"
-        plot = _dots("item-counts", title, item, first + starts, counts, trials, chances / rows.n)
+        plot = _dots("item-counts", title, item, first + starts, counts, trials, probs / rows.n)
         yield ("item-counts", "item-pairs", "item-positions"), plot
 
 
@@ -89,8 +89,8 @@ def string_plots(rows: Strings) -> Plots:
         plot = _heatmap("symbol-positions", title, axis, x, numbers, excess[order])
         yield ("symbol-positions",), plot
     if total and size <= 4096:
-        chances, title = np.full(size, 1 / size), "Counts of each symbol"
-        plot = _dots("symbol-counts", title, axis, numbers, rows.totals[order], total, chances)
+        probs, title = np.full(size, 1 / size), "Counts of each symbol"
+        plot = _dots("symbol-counts", title, axis, numbers, rows.totals[order], total, probs)
         yield ("symbol-counts",), plot
 
 
@@ -120,9 +120,9 @@ def vector_plots(vectors: Vectors) -> Plots:
         )
         plot.title = "Pairs after whitening"
         yield ("coordinates", "covariances", "conditionals"), plot
-    band, freedom = qq_band(len(normal)), normal.shape[1]
+    band, df = qq_band(len(normal)), normal.shape[1]
     levels = np.array([band.expected, band.lower, band.upper])
-    expected, *limits = np.sqrt(special.chdtri(freedom, 1 - levels))
+    expected, *limits = np.sqrt(special.chdtri(df, 1 - levels))
     seen = np.sort(np.linalg.norm(normal, axis=1))[band.ranks]
     caption = (
         f"The length of each of {len(normal):,} rows, once the claim has turned it into "
@@ -157,10 +157,10 @@ def _heatmap(name: str, title: str, y_label: str, x: Numbers, y: Numbers, excess
 
 
 def _bars(
-    name: str, title: str, x_label: str, x: Numbers, counts: Numbers, trials: int, chances: Floats
+    name: str, title: str, x_label: str, x: Numbers, counts: Numbers, trials: int, probs: Floats
 ) -> Plot:
     places = coordinates(x, 15)
-    lower, upper = count_band(trials, chances)
+    lower, upper = count_band(trials, probs)
     return Plot(
         name,
         title,
@@ -175,11 +175,11 @@ def _bars(
 
 
 def _dots(
-    name: str, title: str, x_label: str, x: Numbers, counts: Numbers, trials: int, chances: Floats
+    name: str, title: str, x_label: str, x: Numbers, counts: Numbers, trials: int, probs: Floats
 ) -> Plot:
     """For counts that are all alike, whose differences bars from zero would hide."""
-    plot = _bars(name, title, x_label, x, counts, trials, chances)
-    seen, (lower, upper) = plot.layers[0], count_band(trials, chances)
+    plot = _bars(name, title, x_label, x, counts, trials, probs)
+    seen, (lower, upper) = plot.layers[0], count_band(trials, probs)
     seen.mark = "points"
     if len(outside := np.flatnonzero((counts < lower) | (counts > upper))):
         across, up = ([values[i] for i in outside] for values in (seen.x, seen.y))

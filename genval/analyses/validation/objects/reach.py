@@ -46,16 +46,21 @@ def _rare_category(coder: Coder, level: float) -> str:
 def _slight_bias(coder: Coder, ran: set[str], level: float) -> str:
     """By the normal approximation to one count, which is rough but enough for a sentence."""
     if isinstance(coder, Strings) and "symbol-counts" in ran:
-        what, cells, chance = "symbol", coder.levels, 1 / coder.levels
+        what, cells, probability = "symbol", coder.levels, 1 / coder.levels
         trials = int(coder.totals.sum())
     elif isinstance(coder, Arrangements) and "item-counts" in ran:
-        what, cells, chance, trials = "item", coder.n, coder.k / coder.n, coder.count
+        what, cells, probability, trials = "item", coder.n, coder.k / coder.n, coder.count
     elif isinstance(coder, Arrangements) and "item-positions" in ran:
-        what, cells, chance, trials = "item at one position", coder.n**2, 1 / coder.n, coder.count
+        what, cells, probability, trials = (
+            "item at one position",
+            coder.n**2,
+            1 / coder.n,
+            coder.count,
+        )
     else:
         return ""
     deviations = special.ndtri(POWER) - special.ndtri(level / (LOOKS * cells))
-    share = deviations * math.sqrt((1 - chance) / (trials * chance))
+    share = deviations * math.sqrt((1 - probability) / (trials * probability))
     if share >= 1:
         return f"There are too few rows to be sure of seeing one {what} that never occurs."
     return (

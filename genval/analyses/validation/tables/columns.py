@@ -227,10 +227,10 @@ def _claims(request: Request, count: int, name: str) -> list[dict[str, Any]] | N
     """A range or a distribution for each column, if the user gave that."""
     claims: list[dict[str, Any]] = [{"range": span} for span in request.spans]
     if request.dist is not None and len(claims) < 2:
-        from genval.distributions import as_laws
+        from genval.distributions import as_distributions
 
-        laws = as_laws(request.dist)
-        claims = [{"dist": law} for law in laws] if isinstance(laws, list) else []
+        dists = as_distributions(request.dist)
+        claims = [{"dist": dist} for dist in dists] if isinstance(dists, list) else []
     if len(claims) not in (0, 1, count):
         raise GenvalError(
             f"{name} has {count} columns of draws, not {len(claims)}: "

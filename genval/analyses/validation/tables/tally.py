@@ -30,7 +30,7 @@ from genval.runner.battery import Examination
 from genval.runner.subject import Stream
 
 if TYPE_CHECKING:
-    from genval.distributions import Law
+    from genval.distributions import Distribution
 
 MAX_CELLS = 2**20
 MAX_BARS = 256
@@ -83,9 +83,9 @@ class _Claim:
     """What the tallied values are said to be: a distribution, a range, or nothing."""
 
     def __init__(self, request: Request, name: str) -> None:
-        self.name, self.law = name, _law(request.dist)
+        self.name, self.dist = name, _dist(request.dist)
         self.span = request.span or (request.width and (0, 2**request.width - 1))
-        self.given = self.law is not None or bool(self.span)
+        self.given = self.dist is not None or bool(self.span)
 
     def usual(self, values: Floats) -> Numbers:
         """Which of these values a draw could well be."""
@@ -94,14 +94,14 @@ class _Claim:
 
     def is_covered(self, values: Floats) -> bool:
         """Whether these values hold most of the probability."""
-        if self.law is not None:
-            return self.law.kind == "discrete" and bool(np.nansum(self.law.mass(values)) > 0.5)
+        if self.dist is not None:
+            return self.dist.kind == "discrete" and bool(np.nansum(self.dist.mass(values)) > 0.5)
         low, high = self._ends(0)
         return self.usual(values).sum() > (high - low) / 2
 
     def cells(self, counted: Counted, values: Floats) -> tuple[Frequencies, Numbers]:
         """The cells, and which rows of the tally name a value that the claim rules out."""
-        counts, law = counted.counts.astype(np.float64), self.law
+        counts, dist = counted.counts.astype(np.float64), self.dist
         whole = bool(np.all(values % 1 == 0))
         if not self.given and not (whole and np.ptp(values) < 2 * len(values)):
             if counts.mean() < 10 and counts.min() > 0:
@@ -114,8 +114,8 @@ class _Claim:
                 len(counts), bool
             )
         if not counted.labelled and self.given:
-            values = values - 1 + (law.low if law else self._ends(0)[0])
-        if np.isnan(values).any() or (law and law.kind != "discrete"):
+            values = values - 1 + (dist.low if dist else self._ends(0)[0])
+        if np.isnan(values).any() or (dist and dist.kind != "discrete"):
             raise GenvalError(
                 f"{self.name} is a tally, which only whole numbers or a "
                 "discrete distribution can be "
@@ -123,30 +123,30 @@ class _Claim:
                 "--range if all its rows are equally likely"
             )
         grid, top = self._grid(values), []
-        if law is None:
-            chances, allowed = np.full(len(grid), 1 / len(grid)), np.isin(values, grid)
+        if dist is None:
+            probs, allowed = np.full(len(grid), 1 / len(grid)), np.isin(values, grid)
         else:
             written = zip(values, counted.labels, strict=True)
             if top := [value for value, label in written if _OR_MORE.fullmatch(label)]:
                 grid = grid[grid <= min(top)]
             # The first and last cells take in the tails.
-            chances = np.diff(law.cdf(grid[:-1]), prepend=0, append=1)
-            allowed = law.allows(values) & (
-                (values % 1 == 0) if law.whole else np.isin(values, grid)
+            probs = np.diff(dist.cdf(grid[:-1]), prepend=0, append=1)
+            allowed = dist.allows(values) & (
+                (values % 1 == 0) if dist.whole else np.isin(values, grid)
             )
         places = np.searchsorted(grid[:-1], values[allowed])
         seen = np.bincount(places, counts[allowed], len(grid)).astype(np.float64)
         labels = [f"{value:.12g}" + "+" * (value in top) for value in grid]
-        return Frequencies(labels, seen, chances), ~allowed & (counts > 0)
+        return Frequencies(labels, seen, probs), ~allowed & (counts > 0)
 
     def _ends(self, tail: float) -> tuple[float, float]:
-        if self.law is not None:
-            return float(self.law.ppf(tail)), float(self.law.isf(tail))
+        if self.dist is not None:
+            return float(self.dist.ppf(tail)), float(self.dist.isf(tail))
         return self.span or (-np.inf, np.inf)
 
     def _grid(self, values: Floats) -> Floats:
-        if self.law is not None and not self.law.whole:
-            return self.law.atoms()[0]
+        if self.dist is not None and not self.dist.whole:
+            return self.dist.atoms()[0]
         low, high = self._ends(NEGLIGIBLE) if self.given else (values.min(), values.max())
         if high - low >= MAX_CELLS:
             raise GenvalError(
@@ -160,7 +160,7 @@ class _Counts(DrawMapping):
 
     def __init__(self, head: Numbers, tally: "Tally") -> None:
         super().__init__(head, Resolution(max(2, len(tally.cells.counts))), tally.description)
-        self.claim_name = tally.claim.law.name if tally.claim.law else "uniform"
+        self.claim_name = tally.claim.dist.name if tally.claim.dist else "uniform"
         labels, counts = tally.counted.labels, tally.counted.counts
         self._validity.add(
             tally.impossible,
@@ -187,7 +187,7 @@ class Tally(SourceSubject):
         self.cells, self.impossible = claim.cells(counted, values)
         labels = self.cells.labels
         self.description = f"a tally of {len(counted.labels):,} values"
-        if claim.law is None:
+        if claim.dist is None:
             ends = "" if labels[0].startswith('"') else f" from {labels[0]} to {labels[-1]}"
             self.description = f"a tally of {len(labels):,} equally likely values{ends}"
 
@@ -246,22 +246,22 @@ class Tally(SourceSubject):
     def _plot(self, head: Block) -> list[Plot]:
         cells = self.cells
         total = int(cells.counts.sum())
-        shown = np.flatnonzero((total * cells.chances >= 1) & (cells.chances < 1))[:MAX_BARS]
+        shown = np.flatnonzero((total * cells.probs >= 1) & (cells.probs < 1))[:MAX_BARS]
         if len(shown) < 2:
             return []
         named = cells.labels[0].startswith('"')
         places = shown + 1 if named else [_value(cells.labels[at]) for at in shown]
         axis = "row of the tally" if named else "value"
-        counts, chances = cells.counts[shown], cells.chances[shown]
-        return [counts_plot("tally", "Counts of each value", axis, places, counts, chances, total)]
+        counts, probs = cells.counts[shown], cells.probs[shown]
+        return [counts_plot("tally", "Counts of each value", axis, places, counts, probs, total)]
 
 
-def _law(dist: Any) -> "Law | None":
+def _dist(dist: Any) -> "Distribution | None":
     if dist is None:
         return None
-    from genval.distributions import as_law
+    from genval.distributions import as_distribution
 
-    return as_law(dist)
+    return as_distribution(dist)
 
 
 def _value(label: str) -> float:

@@ -1,6 +1,6 @@
 """The full-period multipliers of a modulus, in a seeded order that never repeats one.
 
-Each has a position, and any stretch of positions can be listed on its own. That is what makes a
+Each has a position, and any segment of positions can be listed on its own. That is what makes a
 search the same on any number of cores or machines. A checkpoint saves a position, so the order
 must never change.
 """

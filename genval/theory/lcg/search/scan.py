@@ -1,4 +1,4 @@
-"""One stretch of a search: sieve and screen its multipliers, then score the rest exactly."""
+"""One segment of a search: sieve and screen its multipliers, then score the rest exactly."""
 
 import bisect
 import functools
@@ -53,7 +53,7 @@ class Ranking:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Segment:
     """A task: the first `limit` multipliers at these positions, and the rank to beat."""
 
     multipliers: Multipliers
@@ -67,25 +67,25 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Scanned:
-    """What a stretch held."""
+    """What a segment held."""
 
     examined: int
     best: list[Candidate]
     seconds: float
 
 
-def scan(stretch: Stretch) -> Scanned:
-    """Every multiplier of the stretch that beats the cut, or the best `top` of them."""
+def scan(segment: Segment) -> Scanned:
+    """Every multiplier of the segment that beats the cut, or the best `top` of them."""
     started = time.thread_time()
-    multipliers, ranking, listed = stretch.multipliers, Ranking(stretch.top), 0
-    for start in range(stretch.start, stretch.stop, BATCH):
-        values = multipliers.listed(start, min(start + BATCH, stretch.stop))
-        if stretch.limit is not None:
-            values = values[: stretch.limit - listed]
+    multipliers, ranking, listed = segment.multipliers, Ranking(segment.top), 0
+    for start in range(segment.start, segment.stop, BATCH):
+        values = multipliers.listed(start, min(start + BATCH, segment.stop))
+        if segment.limit is not None:
+            values = values[: segment.limit - listed]
         listed += len(values)
         for modulus, group in multipliers.by_lattice(values):
-            _rank_group(stretch, ranking, modulus, group)
-        if listed == stretch.limit:
+            _rank_group(segment, ranking, modulus, group)
+        if listed == segment.limit:
             break
     return Scanned(listed * multipliers.copies, ranking.entries, time.thread_time() - started)
 
@@ -130,11 +130,11 @@ def screen(values: Numbers, modulus: int, dims: int, bar: float) -> tuple[Floats
     return np.sqrt(found[:, 0] * scales[found[:, 1].astype(np.intp)] * (1 + SLACK)), found
 
 
-def _rank_group(stretch: Stretch, ranking: Ranking, modulus: int, values: Numbers) -> None:
-    multipliers, cut = stretch.multipliers, min(stretch.cut, ranking.cut)
+def _rank_group(segment: Segment, ranking: Ranking, modulus: int, values: Numbers) -> None:
+    multipliers, cut = segment.multipliers, min(segment.cut, ranking.cut)
     bar = max(0.0, -cut[0])
-    values = sifted(values, modulus, stretch.dims, bar)
-    bounds, found = screen(values, modulus, stretch.dims, bar)
+    values = sifted(values, modulus, segment.dims, bar)
+    bounds, found = screen(values, modulus, segment.dims, bar)
     survivors = np.flatnonzero(bounds >= -cut[0])
     # The most promising go first, and raise the bar over most of the others.
     for index in survivors[np.argsort(-bounds[survivors])]:
@@ -145,7 +145,7 @@ def _rank_group(stretch: Stretch, ranking: Ranking, modulus: int, values: Number
         ceiling = merit(int(length), int(t), modulus) if length < 2**53 else math.inf
         for a in multipliers.twins(int(values[index])):
             if (-ceiling, a) < cut:
-                entry = exact_entry(multipliers, a, stretch.dims, -cut[0])
+                entry = exact_entry(multipliers, a, segment.dims, -cut[0])
                 if entry and entry.rank < cut:
                     ranking.add([entry])
                     cut = min(cut, ranking.cut)
