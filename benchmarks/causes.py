@@ -2,17 +2,17 @@
 
     python -m benchmarks.causes [NAME ...] [--set first|second|third] [--seeds 3] [--show]
 
-Each fault is planted at three sizes, from barely visible to gross, in 10,000 values. Only the text
-of the headline is scored. It is right if the first cause that it states is the planted one, and
+Each fault is planted at three sizes, from barely visible to gross, in 10,000 values. The findings
+of the headline are scored. It is right if the first cause that it states is the planted one, and
 wrong if any cause that it states is untrue of the planted distribution. Otherwise it is only true.
 Exits with 1 if a headline is wrong, or under 90% of those of rejected samples are right.
 """
 
 import argparse
-import re
 import sys
 import zlib
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 from tabulate import tabulate
@@ -23,74 +23,75 @@ from benchmarks.causes_planted import SETS
 COUNT = 10_000
 SIZES = ("small", "medium", "gross")
 
-# Every cause that a headline can state, by its words.
-CAUSES = {
-    "high": r"run too high",
-    "low": r"run too low",
-    "wide": r"spread too widely",
-    "narrow": r"spread too narrowly",
-    "skew-high": r"skewed to the high",
-    "skew-low": r"skewed to the low",
-    "heavy": r"tails heavier|too heavy",
-    "light": r"tails lighter|too light",
-    "cut": r"cut short",
-    "clamped": r"clamped",
-    "wild": r"a wild one",
-    "value": r"(?:occurs?|equal \S+:) [\d,]+(?: times|, against)",
-    "range": r"Too (?:many|few) values lie",
-    "impossible": r"values are impossible",
-    "modulo": r"Modulo bias",
-    "scaling": r"floor\(m U\)",
-    "digits": r"are odd|low digits are biased",
-    "few": r"Too few distinct",
-    "even": r"too good",
-    "order": r"not independent|are correlated|values repeat",
-    "sorted": r"sorted",
-    "unique": r"same one twice",
-    "drift": r"values drift",
-    "twice": r"times in a row",
-    "shift": r"shifted by",
-    "rescale": r"(?:scaled|multiplied) by \d",
-    "refit": r"(?:fit|about as well,) \w+\([^)]*\)(?:\.|;)",
-    "rate": r"rate is taken for a scale",
-    "variance": r"variance is used as|taken for the variance|variance and the standard",
-    "off-by-one": r"off by one",
-    "complement": r"1 - p",
-    "swapped": r"swapped",
-    "ignored": r"ignored|never applied|never added",
-    "reversed": r"reverse order",
-    "rounded": r"half as often",
-    "sign": r"sign is wrong",
-    "place": r"not the width|SciPy takes the location|not exp\(mu\)|mean wait|used as the scale",
+# The planted faults' names for the kinds of finding and for the mistakes in parameters.
+NAMES = {
+    "wild-value": "wild",
+    "value-count": "value",
+    "low-bits": "digits",
+    "grid": "few",
+    "too-even": "even",
+    "correlation": "order",
+    "cycle": "order",
+    "planes": "order",
+    "no-replacement": "unique",
+    "rate-for-scale": "rate",
+    "variance-for-sd": "variance",
+    "misplaced": "place",
 }
 FITS = ("shift", "rescale", "refit")
 
 
-def stated(headline):
-    """The causes that a headline states, in its order."""
-    places = {name: re.search(words, headline) for name, words in CAUSES.items()}
-    return sorted(filter(places.get, places), key=lambda name: places[name].start())
+def causes(finding):
+    """What one finding states."""
+    figures = SimpleNamespace(**finding.parameters)
+    match finding.kind:
+        case "shift":
+            return ["high" if figures.above else "low"]
+        case "scale":
+            return ["wide" if figures.above else "narrow"]
+        case "shape" if figures.moment == "skewness":
+            return ["skew-high" if figures.above else "skew-low"]
+        case "shape":
+            return ["heavy" if figures.above else "light"]
+        case "tail-weight":
+            return ["heavy" if figures.observed > figures.expected else "light"]
+        case "cut-tails":
+            return ["clamped" if figures.clamped else "cut"]
+        case "range-count":
+            return ["value" if hasattr(figures, "value") else "range"]
+        case "modulo-bias":
+            return ["scaling" if figures.scaled else "modulo"]
+        case "copies":
+            return ["twice" if hasattr(figures, "times") else "few"]
+        case "weights":
+            return [figures.mistake]
+        case "parameters" if hasattr(figures, "mistake"):
+            return [NAMES.get(figures.mistake, figures.mistake)]
+        case "parameters":
+            moves = {"loc": "shift", "scale": "rescale", "factor": "rescale"}
+            return [moves.get(name, "refit") for name in figures.changed]
+        case "rejection":
+            return ["order"] * (figures.family != "uniformity")
+    return [NAMES.get(finding.kind, finding.kind)]
 
 
-def score(fault, headline):
-    said, right = stated(headline), fault.right.split()
+def score(fault, findings):
+    said, right = [name for finding in findings for name in causes(finding)], fault.right.split()
     allowed = {*right, *fault.true.split(), "range"}
-    if "about as well" in headline and allowed.intersection(said).intersection(FITS):
+    if any("alternative" in each.parameters for each in findings) and allowed.intersection(FITS):
         allowed |= set(FITS)  # two fits are offered as equals, and one is the planted one
     if set(said) - allowed:
         return "wrong"
-    # That values depend on each other is the opening words, which a named rule then follows.
-    leading = [name for name in said if name != "order" or "order" in right]
-    return "right" if leading and leading[0] in right else "only true"
+    return "right" if said and said[0] in right else "only true"
 
 
 def headline(fault, size, seed):
-    """That of a run that fails; None if the fault went unseen."""
+    """The findings in that of a run that fails; None if the fault went unseen."""
     rng = np.random.default_rng([zlib.crc32(fault.name.encode()), size, seed])
     amount = fault.sizes[size]
     dist = fault.dist(amount) if callable(fault.dist) else fault.dist
     run = genval.validate(fault.draw(rng, COUNT, amount), dist, jobs=1, **fault.options)
-    return run.summary if run.verdict == "fail" else None
+    return [each for each in run.diagnoses if each.headline] if run.verdict == "fail" else None
 
 
 def main():
@@ -108,8 +109,9 @@ def main():
         for fault in faults:
             for size, tally in enumerate(tallies):
                 for seed in range(options.first_seed, options.first_seed + options.seeds):
-                    text = headline(fault, size, seed)
-                    tally[mark := score(fault, text) if text else "unseen"] += 1
+                    found = headline(fault, size, seed)
+                    tally[mark := score(fault, found) if found else "unseen"] += 1
+                    text = " ".join(each.text for each in found or ())
                     if mark != "right" or options.show:
                         print(f"{mark}: {fault.name}, {SIZES[size]}: {text}", file=sys.stderr)
         total = sum(tallies, Counter())

@@ -15,7 +15,7 @@ from collections import Counter
 from importlib import resources
 
 import numpy as np
-from object_cases import CORRECT, FAULTY
+from object_cases import CORRECT, FAULTY, leads
 
 import genval
 
@@ -48,14 +48,14 @@ def false_alarms(cases, sizes, seeds, **options):
 
 
 def faults(cases, seeds, **options):
-    for name, (draw, claim, words, size) in cases.items():
+    for name, (draw, claim, expected, size) in cases.items():
         tally = Counter()
         for seed in range(seeds):
             run = genval.validate(draw, claim, size, seed=seed, jobs=1, **options)
-            tally.update(failed=run.verdict == "fail", named=words in run.summary)
+            tally.update(failed=run.verdict == "fail", named=leads(expected, run))
         print(
             f"{name:26}{size:>8,} rows: {tally['failed']} of {seeds} fail, "
-            f'{tally["named"]} say "{words}"',
+            f"{tally['named']} lead with {expected}",
             flush=True,
         )
 

@@ -1,7 +1,7 @@
 """Correct and faulty samplers of shuffles, subsets, vectors, matrices and strings.
 
-Each case is a function of `(rng, n)` and its claim; strings have none. A faulty case also has words
-that its headline must hold, and the number of rows that it is given.
+Each case is a function of `(rng, n)` and its claim; strings have none. A faulty case also has what
+its first finding must hold, and the number of rows that it is given.
 """
 
 import base64
@@ -214,83 +214,109 @@ FAULTY = {
     "swap with any position": (
         swaps(52, lambda i: (0, 52)),
         "permutation(52)",
-        "any position",
+        {"method": "naive-swap"},
         2000,
     ),
-    "Sattolo": (sattolo(52), "permutation(52)", "Sattolo", 200),
+    "Sattolo": (sattolo(52), "permutation(52)", {"method": "sattolo"}, 200),
     "Sattolo, text labels": (
         lambda rng, n: CARDS[sattolo(52)(rng, n)],
         "permutation(52)",
-        "Sattolo",
+        {"method": "sattolo-from-start"},
         2000,
     ),
-    "random comparator": (comparator, "permutation(10)", "not uniformly random", 1000),
-    "7 riffles": (riffles(7), "permutation(52)", "7 riffles", 500),
-    "32-bit seed": (reseeded(32), "permutation(52)", "repeat an earlier one", 2**18),
-    "reservoir with t - 1": (reservoir(1), "subset(20, 5)", "k/(t - 1)", 3000),
-    "one rare ball": (lottery(1 - 0.1 * (np.arange(49) == 12)), "subset(49, 6)", "item 13", 10**5),
+    "random comparator": (comparator, "permutation(10)", {"test": "item-positions"}, 1000),
+    "7 riffles": (riffles(7), "permutation(52)", {"riffles": 7}, 500),
+    "32-bit seed": (reseeded(32), "permutation(52)", {"kind": "copies"}, 2**18),
+    "reservoir with t - 1": (
+        reservoir(1),
+        "subset(20, 5)",
+        {"kind": "reservoir", "offset": -1},
+        3000,
+    ),
+    "one rare ball": (
+        lottery(1 - 0.1 * (np.arange(49) == 12)),
+        "subset(49, 6)",
+        {"test": "item-counts"},
+        10**5,
+    ),
     "transposed Cholesky": (
         lambda rng, n: MEAN + rng.standard_normal((n, 3)) @ np.linalg.cholesky(COV),
         NORMAL,
-        "transposed",
+        {"method": "transposed-factor"},
         1000,
     ),
     "wrong correlation": (
         normals([[1, 0.3], [0.3, 1]])[0],
         normals([[1, 0.5], [0.5, 1]])[1],
-        "have correlation",
+        {"test": "covariances"},
         2000,
     ),
-    "normal margins only": (sign_flip, "multivariate_normal([0, 0])", "After whitening", 1000),
+    "normal margins only": (
+        sign_flip,
+        "multivariate_normal([0, 0])",
+        {"test": "conditionals pairs"},
+        1000,
+    ),
     "gammas underflow": (
         lambda rng, n: over_sum(rng.gamma(0.001, size=(n, 3))),
         "dirichlet([0.001, 0.001, 0.001])",
-        "underflow",
+        {"kind": "underflow"},
         1000,
     ),
     "normalised uniforms": (
         lambda rng, n: over_sum(rng.random((n, 3))),
         "dirichlet([1, 1, 1])",
-        "divided by their sum",
+        {"method": "normalised-uniforms"},
         1000,
     ),
     "wrong probabilities": (
         counts(10, 0.22, 0.28, 0.5)[0],
         "multinomial(10, [0.2, 0.3, 0.5])",
-        "has mean",
+        {"test": "coordinates"},
         3000,
     ),
     "normalised cube": (
         lambda rng, n: unit(rng.uniform(-1, 1, (n, 3))),
         "uniform_direction(3)",
-        "cube",
+        {"method": "normalised-cube"},
         5000,
     ),
-    "uniform polar angle": (polar_angles, "uniform_direction(3)", "polar angle", 1000),
+    "uniform polar angle": (
+        polar_angles,
+        "uniform_direction(3)",
+        {"method": "uniform-polar-angle"},
+        1000,
+    ),
     "uniform Euler angles": (
         lambda rng, n: Rotation.from_euler("xyz", 2 * np.pi * rng.random((n, 3))).as_matrix(),
         "special_ortho_group(3)",
-        "Euler angles",
+        {"method": "uniform-euler-angles"},
         1000,
     ),
-    "QR without signs": (qr(False), "ortho_group(3)", "no sign correction", 1000),
+    "QR without signs": (qr(False), "ortho_group(3)", {"method": "qr-signs"}, 1000),
     "byte % 62": (
         lambda rng, n: tokens(rng.integers(256, size=(n, 16)) % 62),
         None,
-        "byte taken modulo 62",
+        {"word_bits": 8, "symbols": 62},
         3000,
     ),
     "fixed position": (
         lambda rng, n: tokens(rng.integers(62, size=(n, 16)) * (np.arange(16) != 4)),
         None,
-        "Position 5 always",
+        {"test": "symbol-positions"},
         200,
     ),
-    "biased position": (biased_first, None, "Position 1 is biased", 5000),
+    "biased position": (biased_first, None, {"test": "symbol-positions"}, 5000),
     "repeated tokens": (
         lambda rng, n: tokens(rng.integers(62, size=(50 * n, 16)))[rng.integers(50 * n, size=n)],
         None,
-        "repeat an earlier one",
+        {"kind": "copies"},
         1000,
     ),
 }
+
+
+def leads(expected, run):
+    """Whether the run's first finding has this `kind`, first `test` and figures."""
+    found = [{"kind": f.kind, "test": f.tests[0], **f.parameters} for f in run.diagnoses]
+    return bool(found) and expected.items() <= found[0].items()

@@ -3,8 +3,8 @@
     >>> genval.stats.kolmogorov_smirnov(x, "norm(0, 1)").pvalue
 
 Every function is `test(x, dist=None, *, alternative=None, variant=None, **parameters)`, and gives
-a `Result`. Its name is that in `genval list tests`, with underscores. Where SciPy has the same
-test, the statistic and the p-value are SciPy's.
+a `Result`. Its name is that in a report or in `genval list tests`, with underscores. Where SciPy
+has the same test, the statistic and the p-value are SciPy's.
 
 Args:
     x: An array, or any other source that `validate` takes.
@@ -36,10 +36,10 @@ def __getattr__(name: str) -> Callable[..., Result]:
         variant: str | None = None,
         **parameters: Any,
     ) -> Result:
-        return run_test(test.name, x, dist, alternative, variant, parameters)
+        return run_test(test, x, dist, alternative, variant, parameters)
 
     function.__name__ = function.__qualname__ = name
-    function.__doc__ = f"{test.summary}\n\n`help(genval.stats)` describes the arguments."
+    function.__doc__ = f"{test.definition.summary}\n\n`help(genval.stats)` describes the arguments."
     return function
 
 

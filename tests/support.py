@@ -33,6 +33,12 @@ def finding(run, kind):
     return next(each.parameters for each in run.diagnoses if each.kind == kind)
 
 
+def assert_figures(found, expected, rel=0.05):
+    """Those that are floats need only be near."""
+    near = {k: pytest.approx(x, rel=rel) if type(x) is float else x for k, x in expected.items()}
+    assert {name: found.get(name) for name in expected} == near
+
+
 class _Cells(DrawMapping):
     def map(self, draws, start):
         return self.from_cells(draws, draws, start)

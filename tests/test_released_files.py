@@ -16,9 +16,10 @@ each_release = pytest.mark.parametrize(
 
 @each_release
 def test_a_saved_run_loads_whole(folder):
-    run = genval.load(folder / "run.json")
-    assert holds(run.to_dict(), json.loads((folder / "run.json").read_text()))
-    assert run.title in run.to_text(all=True)
+    for path in folder.glob("run*.json"):
+        run = genval.load(path)
+        assert holds(run.to_dict(), json.loads(path.read_text()))
+        assert run.title in run.to_text(all=True)
 
 
 @each_release

@@ -8,9 +8,9 @@ import numpy as np
 from genval.analyses.validation.opening import open_subject
 from genval.analyses.validation.request import Request
 from genval.batteries.base import MARGIN, STREAM, VECTORS, Outcome, Skip
-from genval.batteries.plan import DEFAULT_HEAD, Battery, battery_row
+from genval.batteries.plan import DEFAULT_HEAD, Battery, BatteryRow, battery_row, load_battery
 from genval.batteries.pvalues import least_of
-from genval.batteries.registry import Definition, all_tests, find_test
+from genval.batteries.registry import all_tests
 from genval.core import defaults
 from genval.core.errors import GenvalError
 from genval.results.result import Family, Result
@@ -22,14 +22,15 @@ _OF_SOURCE = ("n", "seed", "bits", "range", "precision")
 _ALTERNATIVES = ("two-sided", "less", "greater")
 
 
-def stream_tests() -> dict[str, Definition]:
-    """The tests that read a stream of values."""
+def stream_tests() -> dict[str, BatteryRow]:
+    """The tests that read a stream of values, also by the names of the standard battery's rows."""
     kinds = (STREAM, MARGIN, VECTORS, "textbook", "nist")
-    return {name: test for name, test in all_tests().items() if test.applies_to in kinds}
+    rows = [*load_battery("standard").rows, *(BatteryRow(*item) for item in all_tests().items())]
+    return {row.name: row for row in rows if row.definition.applies_to in kinds}
 
 
 def run_test(
-    name: str,
+    chosen_test: BatteryRow,
     x: Any,
     dist: Any,
     alternative: str | None,
@@ -45,7 +46,8 @@ def run_test(
     request = Request(
         x, dist, **{key: parameters.pop(key) for key in _OF_SOURCE if key in parameters}
     )
-    test = f"textbook-{name}" if name in _AS_IN_SCIPY else name
+    name, parameters = chosen_test.name, chosen_test.parameters | parameters
+    test = f"textbook-{name}" if name in _AS_IN_SCIPY else chosen_test.definition.name
     if name == "chi-square" and "cells" in parameters:
         parameters["bins"] = parameters.pop("cells")
     if test == "textbook-kolmogorov-smirnov":  # its statistic depends on the alternative
@@ -57,7 +59,7 @@ def run_test(
             found = _examined(
                 {"test": test, "name": name, **parameters}, replace(request, dist="uniform"), alpha
             )
-        rows = [row for row in found.results if row.name == name] or [_unsuited(name, found)]
+        rows = [row for row in found.results if row.name == name] or [_unsuited(chosen_test, found)]
     chosen = [row for row in rows if variant in (None, row.variant) or row.status == "skip"]
     if not chosen:
         known = ", ".join(repr(row.variant) for row in rows)
@@ -96,9 +98,9 @@ def _examined(table: dict[str, Any], request: Request, alpha: float) -> Examinat
     return found
 
 
-def _unsuited(name: str, found: Examination) -> Result:
+def _unsuited(test: BatteryRow, found: Examination) -> Result:
     """The row for a test that a battery would leave out of its table."""
-    reading, family = found.readings[0], find_test(name).family.value
+    reading, name, family = found.readings[0], test.name, test.definition.family.value
     if reading.samples < (least := reading.stream.least):
         note = str(Skip.needs(least))
         return Result(name, family, "skip", note=note, skip_reason="too-few-values", needed=least)

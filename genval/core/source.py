@@ -61,7 +61,7 @@ class Source(ABC):
         read_as: How the numbers were obtained, as a phrase: "little-endian 32-bit words".
         levels: If known, the values are integers from 0 to levels - 1, all equally likely, and
             `read` returns uint64. The user's `--bits` or `--range` overrides it.
-        law: The distribution that a sampler claims, as a `genval.dists.Distribution`.
+        law: The distribution that a sampler claims, as a `genval.distributions.Distribution`.
         length: How many values there are, if that is known before reading.
         default_count: How many to test when the user does not say; None for all.
         seed: The seed in use; None if there is none to state.

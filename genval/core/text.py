@@ -1,5 +1,6 @@
 """Numbers and lists as sentences give them."""
 
+import math
 from collections.abc import Sequence
 
 _PLURALS = {"leaf": "leaves", "loss": "losses", "matrix": "matrices"}
@@ -47,3 +48,13 @@ def value_text(value: float) -> str:
     """A draw, with the digits that a reader needs."""
     whole = float(value).is_integer() and abs(value) < 1e17
     return f"{int(value):,}" if whole else f"{value:,.{6 if abs(value) < 1e4 else 15}g}"
+
+
+def to_error(value: float, error: float) -> str:
+    """The value, to the digit that its error reaches, with at least two digits."""
+    if not 0 < abs(value) < math.inf:
+        return value_text(value)
+    error = error if 1e-15 * abs(value) < error < math.inf else abs(value) / 1000
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1
+    rounded = float(f"{value:.{min(max(digits, 2), 15)}g}")
+    return value_text(rounded) if rounded.is_integer() else f"{rounded:,.15g}"

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from genval.core.arrays import Floats
-from genval.core.text import value_text
 from genval.diagnosis.fault import Fault
 from genval.diagnosis.sample import BinnedSample
 
@@ -55,13 +54,3 @@ def has_light_tails(sample: BinnedSample) -> bool:
     if math.isfinite(dist.high - dist.low) or (variance < 1 and sample.discrete):
         return True
     return bool(np.ptp(dist.ppf([1e-6, 1 - 1e-6])) < LIGHT_TAILS * math.sqrt(variance))
-
-
-def to_error(value: float, error: float) -> str:
-    """The value, to the digit that its error reaches, with at least two digits."""
-    if not 0 < abs(value) < math.inf:
-        return value_text(value)
-    error = error if 1e-15 * abs(value) < error < math.inf else abs(value) / 1000
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1
-    rounded = float(f"{value:.{min(max(digits, 2), 15)}g}")
-    return value_text(rounded) if rounded.is_integer() else f"{rounded:,.15g}"

@@ -42,9 +42,12 @@ def diagnose_objects(found: Examination, coder: Coder, coded: set[str], codes: s
     shown = [shown_by(row, found.outcomes.get(row.test)) for row in (lead, *others)]
     findings = [as_finding(f, [lead], f.row in (None, lead)) for f in (cause, *shown) if f]
     told = lead_in + lead.note, cause.text() if cause else "", f"(Test: {lead.test}.)"
-    paragraphs = dict.fromkeys(f"{lead_in}{row.note} (Test: {row.test}.)" for row in others)
+    # Two tests can make the same observation, which is printed once.
+    notes = {lead.note: ""}
+    for row in others:
+        notes.setdefault(row.note, f"{lead_in}{row.note} (Test: {row.test}.)")
     summary = joined(_opening(lead, coder, bool(own)), *told)
-    return Explanation(summary, list(paragraphs), findings, lead.test)
+    return Explanation(summary, list(notes.values())[1:], findings, lead.test)
 
 
 def _lead(own: list[Result], coder: Coder) -> tuple[Result, Fault | None]:

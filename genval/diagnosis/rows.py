@@ -9,7 +9,7 @@ from genval.batteries.base import Outcome
 from genval.diagnosis import kinds
 from genval.diagnosis.fault import KINDS, Fault
 from genval.diagnosis.kinds.linear_rule import LinearRule
-from genval.diagnosis.kinds.rejection import Rejection
+from genval.diagnosis.kinds.rejection import Unexplained
 from genval.results.result import Family, Finding, Result
 
 
@@ -21,7 +21,7 @@ def shown_by(row: Result, outcome: Outcome | None) -> Fault:
         "state_bits": row.state_bits,
         **(outcome.figures if outcome else {}),
     }
-    usual = LinearRule if row.family == Family.STRUCTURE else Rejection
+    usual = LinearRule if row.family == Family.STRUCTURE else Unexplained
     # A row that rests on a proof has no outcome, and is named after its kind.
     kind = _kind_named(outcome.kind if outcome else row.name * (row.p_value is None)) or usual
     own = {each.name: figures[each.name] for each in fields(kind) if each.name in figures}

@@ -108,7 +108,7 @@ def qq_plot(
     """
 
     def shown(values: Floats) -> list[float]:
-        return coordinates(np.clip(values, -1e300, 1e300), digits)
+        return coordinates(np.clip(np.asarray(values, float), -1e300, 1e300), digits)
 
     x, marked = shown(expected), np.flatnonzero(outside)
     layers = [

@@ -40,10 +40,10 @@ def transform(function: Any, inputs: Any = None, law: Any = None) -> Sampler:
         law: The distribution claimed for the draws; the values at the end points must be possible
             under it.
     """
-    return _Transform(function, inputs, law)
+    return _TransformSampler(function, inputs, law)
 
 
-class _Transform(RowSampler):
+class _TransformSampler(RowSampler):
     def __init__(self, function: Any, inputs: Any, law: Any) -> None:
         rule = function_from(function, "--transform")
         name = function if isinstance(function, str) else spell(function)

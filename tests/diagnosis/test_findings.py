@@ -7,6 +7,7 @@ from scipy import stats
 import genval
 from benchmarks.causes import headline, score
 from benchmarks.causes_planted import SETS, correlated, standard, subsets
+from tests.support import finding, kinds
 
 N = 2000
 FEW = "shape,modulo-bias,cut-tails,value-counts,chi-square,pairs,serial-correlation,shared-scale"
@@ -24,77 +25,72 @@ def failed(draws, dist=None, **options):
 
 
 @pytest.mark.parametrize(
-    ("draw", "dist", "words"),
+    ("draw", "dist", "lead", "above", "fitted", "mistake"),
     [
-        (lambda g: g.normal(10, 1, N), "norm", ["too high", "norm(10, 1)", "shifted by 10"]),
-        (lambda g: g.normal(3, 1, N), "norm", ["too high", "shifted by 3"]),
-        (
-            lambda g: g.normal(0, 9, N),
-            "norm(0, 3)",
-            ["too widely", "norm(0, 9)", "variance is used"],
-        ),
-        (lambda g: g.poisson(745, N), "poisson(1000)", ["too low", "not 1,000", "poisson(74"]),
-        (
-            lambda g: g.exponential(1 / 3, N),
-            "expon(0, 3)",
-            ["too low", "rate is taken for a scale"],
-        ),
-        (lambda g: g.standard_cauchy(N) + 50, "cauchy", ["their median is", "shifted by 50"]),
-        (lambda g: g.integers(0, 7, N), "randint(0, 6)", ["upper end point is off by one"]),
-        (lambda g: g.geometric(0.2, N) - 1, "geom(0.2)", ["off by one", "outside the support"]),
-        (lambda g: g.normal(170, 10, N) * 2.54, "norm(170, 10)", ["multiplied by 2.54"]),
-        (lambda g: g.normal(0, 9, N), stats.Normal(mu=0, sigma=3), ["scaled by 3"]),
-        (lambda g: g.normal([0, 0, 4], 1, (N, 3)), "norm", ["Margin 3", "shifted by 4"]),
+        (lambda g: g.normal(10, 1, N), "norm", "shift", True, {"loc": 10}, None),
+        (lambda g: g.normal(3, 1, N), "norm", "shift", True, {"loc": 3}, None),
+        (lambda g: g.normal(0, 9, N), "norm(0, 3)", "scale", True, {"scale": 9}, "variance-for-sd"),
+        (lambda g: g.poisson(745, N), "poisson(1000)", "shift", False, {"mu": 745}, None),
+        (lambda g: g.exponential(1 / 3, N), "expon(0, 3)", "shift", False, {}, "rate-for-scale"),
+        (lambda g: g.standard_cauchy(N) + 50, "cauchy", "shift", True, {"loc": 50}, None),
+        (lambda g: g.integers(0, 7, N), "randint(0, 6)", None, None, {"high": 7}, "off-by-one"),
+        (lambda g: g.geometric(0.2, N) - 1, "geom(0.2)", "shift", False, {"loc": -1}, "off-by-one"),
+        (lambda g: g.normal(170, 10, N) * 2.54, "norm(170, 10)", "shift", True, {"loc": 432}, None),
+        (lambda g: g.normal([0, 0, 4], 1, (N, 3)), "norm", "shift", True, {"loc": 4}, None),
     ],
 )
-def test_a_wrong_centre_or_spread_leads_with_the_fit(rng, draw, dist, words):
+def test_a_wrong_centre_or_spread_leads_with_the_fit(rng, draw, dist, lead, above, fitted, mistake):
     run = failed(draw(rng), dist)
-    assert [word for word in words if word not in run.summary] == []
-    said = " ".join([run.summary, *(row.note for row in run.results)])
-    assert "kurtosis" not in said and "skew" not in said
+    assert kinds(run)[0] == (lead or "parameters") and "shape" not in kinds(run)
+    assert run.diagnoses[0].parameters.get("above") is above
+    fit = finding(run, "parameters")
+    assert {name: fit["fitted"][name] for name in fitted} == pytest.approx(fitted, rel=0.01)
+    assert fit.get("mistake") == mistake
+
+
+def test_a_claim_of_no_named_family_is_refitted_too(rng):
+    fit = finding(failed(rng.normal(0, 9, N), stats.Normal(mu=0, sigma=3)), "parameters")
+    assert fit["fitted"]["scale"] == pytest.approx(9)
 
 
 def test_the_named_fit_passes_an_independent_test(rng):
     draws = rng.gamma(3, 1.7, N)
-    fit = failed(draws, "gamma(3)").summary.split("They fit ")[1].split(", which")[0]
-    assert stats.kstest(draws, genval.distributions.as_distribution(fit).cdf).pvalue > 0.01
+    fit = finding(failed(draws, "gamma(3)"), "parameters")
+    assert stats.kstest(draws, getattr(stats, fit["family"])(**fit["fitted"]).cdf).pvalue > 0.01
 
 
 def test_no_fit_is_named_when_the_shape_is_wrong_too(rng):
-    summary = failed(5 + standard(stats.expon(), rng, N), "norm").summary
-    assert "too high" in summary and "They fit" not in summary
+    assert kinds(failed(5 + standard(stats.expon(), rng, N), "norm")) == ["shift"]
 
 
 def test_heavy_tails_with_the_right_variance_are_not_called_narrow(rng):
-    summary = failed(standard(stats.t(3), rng, 10 * N), "norm").summary
-    assert "tails heavier" in summary and "spread" not in summary
+    run = failed(standard(stats.t(3), rng, 10 * N), "norm")
+    assert kinds(run) == ["shape"] and finding(run, "shape")["moment"] == "kurtosis"
 
 
 def test_one_impossible_value_is_not_explained_by_a_shift(rng):
-    summary = failed(np.append(rng.exponential(size=N), -1e-9), "expon").summary
-    assert summary.startswith("Some values are impossible") and "fit" not in summary
+    assert kinds(failed(np.append(rng.exponential(size=N), -1e-9), "expon")) == ["impossible"]
 
 
 def test_a_cdf_that_raises_off_its_support_still_gets_a_verdict(rng):
     def cdf(x):
         return np.sqrt(x) if 0 <= x <= 1 else 1 / 0
 
-    assert "too high" in failed(rng.random(N), cdf).summary
+    assert finding(failed(rng.random(N), cdf), "shift")["above"]
 
 
 def test_tests_of_order_are_not_quoted_when_the_distribution_is_wrong(rng):
-    [finding] = failed(rng.normal(10, 1, N), "norm", only=f"{FEW},lattice").findings
-    assert "assume the claimed distribution" in finding
+    run = failed(rng.normal(10, 1, N), "norm", only=f"{FEW},lattice")
+    assert [each.kind for each in run.diagnoses] == ["shift", "parameters"]
 
 
 def test_real_dependence_is_told_beside_a_wrong_distribution(rng):
     run = failed(3 + correlated(rng, N, 0.5), "norm")
-    assert "too high" in run.summary and "at lag 1" in run.findings[0]
+    assert kinds(run)[0] == "shift" and finding(run, "correlation")["lag"] == 1
 
 
 def test_the_uneven_counts_of_correlated_values_are_not_blamed_on_their_distribution(rng):
-    run = failed(correlated(rng, N, 0.99), "norm")
-    assert "claimed distribution" not in run.summary and "correlat" in run.summary
+    assert kinds(failed(correlated(rng, N, 0.99), "norm")) == ["correlation"]
 
 
 def reservoirs(rng, size, k):
@@ -108,15 +104,15 @@ def reservoirs(rng, size, k):
 @pytest.mark.parametrize("size", [20, 30, 49])
 def test_lottery_rows_and_reservoirs_are_not_told_of_modulo_bias(rng, size):
     lottery, kept = np.sort(subsets(rng, 6 * N, size, 6)), reservoirs(rng, size, 6)
-    for draws, words in (
-        (lottery.ravel(), "group of 6 values is sorted"),
-        (kept.ravel(), "without replacement"),
-        (lottery[:, 0], "too low"),
-        (kept[:, 0], ""),
+    for draws, kind in (
+        (lottery.ravel(), "sorted"),
+        (kept.ravel(), "no-replacement"),
+        (lottery[:, 0], "shift"),
+        (kept[:, 0], None),
     ):
         run = failed(draws, f"randint(0, {size})")
-        assert words in run.summary
-        assert not any("a word of" in row.note or "floor(m U)" in row.note for row in run.results)
+        assert kind in (None, *kinds(run))
+        assert "modulo-bias" not in [each.kind for each in run.diagnoses]
 
 
 @pytest.mark.parametrize("alpha", [0.05, 0.2])
@@ -124,7 +120,7 @@ def test_a_fit_that_is_too_good_is_called_so_at_any_alpha(rng, alpha):
     draws = rng.permutation(np.repeat(np.arange(6), [104, 96, 103, 97, 102, 98]))
     run = failed(draws, range="0:5", only="chi-square", alpha=alpha)
     assert 0.001 < run.results[-1].p_value < 0.05
-    assert run.summary.startswith("The fit is too good") and "too close" in run.summary
+    assert kinds(run) == ["too-even"]
 
 
 def test_a_rows_note_follows_its_status(rng):
@@ -139,4 +135,4 @@ def test_a_rows_note_follows_its_status(rng):
 def test_the_benchmark_scores_a_false_cause_as_wrong():
     shift = SETS["first"][0]
     assert score(shift, headline(shift, 2, 0)) == "right"
-    assert score(shift, "The values are more skewed to the high side than claimed.") == "wrong"
+    assert score(shift, [genval.Finding("shape", {"moment": "skewness", "above": True})]) == "wrong"

@@ -36,7 +36,7 @@ def test_margins_stay_apart_past_a_head_that_ends_within_a_vector(tmp_path):
 def test_an_impossible_value_is_placed_in_its_margin():
     rows = ROWS.copy()
     rows[55, 1] = np.nan
-    assert "In margin 2, value number 56 is NaN" in fit_run(rows, ["norm()"] * 3).summary
+    assert "In margin 2: Value number 56 is NaN" in fit_run(rows, ["norm()"] * 3).summary
 
 
 @pytest.mark.parametrize(("draws", "message"), [(ROWS, "vectors of 3"), (ROWS[:, 0], "single")])

@@ -4,21 +4,19 @@ import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 import genval
 from genval.core.errors import GenvalError
 from genval.reports import csv, junit, latex, markdown, pdf, terminal
-from genval.results.run import Kind
 from genval.results.saved import parse
 from tests.reports.examples import failing_run, hostile_run
 
 # Written by genval 0.1.0. They are never made again: every later version must read them.
 VERSION_1 = Path(__file__).parent / "saved_runs"
 MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "reports.md"
-each_kind = pytest.mark.parametrize("kind", get_args(Kind))
+each_kind = pytest.mark.parametrize("kind", sorted(path.stem for path in VERSION_1.iterdir()))
 
 
 def key_paths(node, above=()):

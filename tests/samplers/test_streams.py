@@ -39,7 +39,7 @@ def test_each_passes_on_pcg64(spec):
 def test_box_muller_on_a_small_multiplier_fails_in_its_tails(cli):
     done = cli("test", "normal", "--source", "lcg(a=131, m=2^35)", "--json", "--jobs", 1)
     assert done.code == 1
-    assert "tail is cut short" in done.json["summary"]
+    assert done.json["diagnoses"][0]["kind"] == "cut-tails"
     assert done.json["facts"]["Generator"] == "lcg(a=131, m=2^35)"
 
 

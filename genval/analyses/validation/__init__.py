@@ -53,8 +53,8 @@ def validate(
     Args:
         source: A name, call or path as on the command line, an array, an iterator, a generator
             object, or a callable that takes `()`, `(n)` or `(rng, n)`.
-        dist: The claimed distribution: anything that `genval.dists.as_distribution` takes, or for
-            vectors a list with one for each margin. Default: a sampler's own distribution,
+        dist: The claimed distribution: anything that `genval.distributions.as_distribution` takes,
+            or for vectors a list with one for each margin. Default: a sampler's own distribution,
             otherwise uniform.
         alphabet: For strings: their symbols, if they are not to be detected.
         n: How many values, rows or strings to test, or "all".

@@ -58,7 +58,7 @@ class NistBits(Values):
 
     def streams(self, head: int) -> Iterator[Stream]:
         values = self.stream_of(self.source, head)
-        self._cut = cut = _Cutter(values, self._length or LENGTH)
+        self._cut = cut = _SequenceCutter(values, self._length or LENGTH)
         if self._length is None and self._sequences is None:
             cut.shorten_to_fit()
         size = max(1, min(BLOCK_BITS // cut.size, MOST_IN_BLOCK))
@@ -148,7 +148,7 @@ class NistBits(Values):
         return {name: own for name, own in each.items() if own and (own.count or not applied)}
 
 
-class _Cutter(Source):
+class _SequenceCutter(Source):
     """Gives sequences of `size` bits, each packed into a row of words."""
 
     def __init__(self, values: Stream, size: int) -> None:

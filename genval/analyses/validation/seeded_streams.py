@@ -60,7 +60,7 @@ class SeededStreams(Source):
         self._records = {k: record for k, record in first.records().items() if k == "transform"}
         self._own = [row for row in first.own_results() if row.family == Family.VALIDITY]
         self.size = self._values.size
-        self.length, self.levels, self.dist = len(self._values), first.levels, first.law
+        self.length, self.levels, self.law = len(self._values), first.levels, first.law
         self.uniform_levels = getattr(first, "uniform_levels", None)
         last = self.start + self.seeds - 1
         super().__init__(first.name, f"{first.read_as}; seeds {self.start} to {last} interleaved")

@@ -53,19 +53,21 @@ def shared_scale(sample: Block, setup: Setup, lags: int = 16) -> Outcome:
     worst = int(np.argmax(np.abs(scores)))
     correlations = sums / max(squares.sum(), 1e-300)
     usual = f"How far out a value lies says nothing of how far out the next {lags} do."
-    note = Note(usual, lambda: _shared(sample.words, worst + 1, correlations[worst]))
+    lag, tails = worst + 1, normal_tails(scores[worst]).among(lags)
+    ranks = signed(sample.words[: 2**20])
+    plain = float(np.einsum("i,i", ranks[lag:], ranks[:-lag]) / np.einsum("i,i", ranks, ranks))
+    value, of = max(
+        (correlations[worst], "magnitudes"), (plain, "ranks"), key=lambda pair: abs(pair[0])
+    )
+    note = Note(usual, _shared(lag, plain, correlations[worst]))
 
     title, what = "Autocorrelations of the magnitudes", "the distance from the median of each"
     plot = partial(correlogram, "shared-scale", steps, correlations, len(sample), None, title, what)
-    outcome = two_tailed(
-        scores[worst], normal_tails(scores[worst]).among(lags), note, evidence=plot
-    )
-    return outcome.showing("correlation", lag=worst + 1, value=correlations[worst], of="magnitudes")
+    outcome = two_tailed(scores[worst], tails, note, evidence=plot)
+    return outcome.showing("correlation", lag=lag, value=value, of=of)
 
 
-def _shared(words: Words, lag: int, correlation: float) -> str:
-    ranks = signed(words)
-    plain = float(np.corrcoef(ranks[lag:], ranks[:-lag])[0, 1])
+def _shared(lag: int, plain: float, correlation: float) -> str:
     later = "the next one" if lag == 1 else f"the one {lag} places later"
     if abs(plain) > abs(correlation):
         return (

@@ -25,7 +25,7 @@ LEAST_EXPECTED = 5
 
 
 @dataclass(frozen=True)
-class _Tally:
+class _ResidueTable:
     """Counts and probabilities by part of the range and by residue modulo PERIOD."""
 
     counts: Counts
@@ -80,7 +80,7 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
     return with_one_plot([parity, outcome]) if modulus == 2 else [parity, outcome]
 
 
-def _tally(sample: Block, setup: Setup) -> _Tally:
+def _tally(sample: Block, setup: Setup) -> _ResidueTable:
     # Plain words have the tests of their bits, and a few values are all tested one by one.
     if setup.claim is None and setup.resolution.binary:
         raise Irrelevant
@@ -105,7 +105,7 @@ def _tally(sample: Block, setup: Setup) -> _Tally:
         # Past this, samplers that work in doubles cannot reach every integer.
         starts = np.unique(np.floor(np.array([first, *cuts]) / PERIOD) * PERIOD)
         values = values[(values >= starts[0]) & (np.abs(values) < 2**50)]
-        return _Tally(_count(values, starts), np.ones((len(starts), PERIOD)), starts)
+        return _ResidueTable(_count(values, starts), np.ones((len(starts), PERIOD)), starts)
     first = max(first, cuts[len(cuts) // 2] - WINDOW // 2)
     window = first + np.arange(min(last - first + 1, WINDOW))
     if not np.abs(window).max() < 2**50:
@@ -114,7 +114,7 @@ def _tally(sample: Block, setup: Setup) -> _Tally:
     values = values[(values >= first) & (values <= window[-1])]
     masses = np.maximum(np.diff(dist.cdf(np.append(first - 1, window))), 0)
     masses += 1e-15 * dist.allows(window)
-    return _Tally(_count(values, starts), _count(window, starts, masses), starts)
+    return _ResidueTable(_count(values, starts), _count(window, starts, masses), starts)
 
 
 def _count(values: Floats, starts: Floats, weights: Floats | None = None) -> Numbers:
@@ -123,7 +123,7 @@ def _count(values: Floats, starts: Floats, weights: Floats | None = None) -> Num
     return np.bincount(cells, weights, len(starts) * PERIOD).reshape(-1, PERIOD)
 
 
-def _tally_equal(draws: EqualDraws) -> _Tally:
+def _tally_equal(draws: EqualDraws) -> _ResidueTable:
     width = -(-draws.count // max(1, min(PARTS, draws.count // MODULI[-1])))
     edges = [*range(0, draws.count, width), draws.count]
     offsets = draws.offsets
@@ -137,10 +137,10 @@ def _tally_equal(draws: EqualDraws) -> _Tally:
         for table in (counts.reshape(-1, PERIOD), np.diff(below, axis=0))
     )
     starts = np.array([float(draws.first + edge) for edge in edges[:-1]])
-    return _Tally(counts, sizes.astype(np.float64), starts)
+    return _ResidueTable(counts, sizes.astype(np.float64), starts)
 
 
-def _fault(tally: _Tally, modulus: int, by_part: bool) -> str:
+def _fault(tally: _ResidueTable, modulus: int, by_part: bool) -> str:
     counts, expected = tally.modulo(modulus, by_part)
     excess = (counts - expected) / np.sqrt(np.maximum(expected, 1))
     part, residue = np.unravel_index(np.argmax(excess), excess.shape)
@@ -157,7 +157,7 @@ def _fault(tally: _Tally, modulus: int, by_part: bool) -> str:
     )
 
 
-def _plot(tally: _Tally, modulus: int) -> Plot:
+def _plot(tally: _ResidueTable, modulus: int) -> Plot:
     counts, expected = tally.modulo(modulus, by_part=True)
     excess = (counts - expected) / np.sqrt(np.maximum(expected, 1))
     layer = Layer(

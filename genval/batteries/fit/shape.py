@@ -17,6 +17,7 @@ from genval.batteries.registry import register_test
 from genval.batteries.saddlepoint import sum_upper_tail
 from genval.core.arrays import Floats, Numbers
 from genval.core.block import Block
+from genval.core.text import to_error
 from genval.results.plots import Plot
 
 CELL_BITS = 11
@@ -58,11 +59,25 @@ class Shape:
         degree = int(np.argmax(sizes >= min(0.8 * sizes.max(), GROSS * count)))
         above = bool(totals[degree] > 0)
         usual = "The centre, spread and shape of the values are as claimed."
-        note = Note(usual, trend_sentence(degree, above))
+        note = Note(usual, lambda: self._sentence(degree, above, np.concatenate(kept)))
         outcome = Outcome(sizes.max() / math.sqrt(count), p_value, note, evidence=evidence)
         if degree < 2:
             return outcome.showing(("shift", "scale")[degree], above=above)
         return outcome.showing("shape", above=above, moment=MOMENTS[degree])
+
+    def _sentence(self, degree: int, above: bool, draws: Numbers) -> str:
+        """With the mean or the standard deviation, if the claim has one and they bear it out."""
+        values, said = draws[np.isfinite(draws)].astype(np.float64), trend_sentence(degree, above)
+        if degree > 1 or not len(values) or self.claim.dist.costly:
+            return said
+        with np.errstate(all="ignore"):
+            mean, variance = self.claim.dist.moments()
+            sd, seen = np.sqrt(variance), values.std() if degree else values.mean()
+        claimed, error = sd if degree else mean, sd / math.sqrt(len(values))
+        if not (0 < sd < math.inf and 3 * error < (seen - claimed) * (2 * above - 1) < math.inf):
+            return said
+        figures = f"{to_error(seen, error)}, not {to_error(claimed, min(error, sd / 100))}"
+        return f"{said[:-1]}: their {'standard deviation' if degree else 'mean'} is {figures}."
 
 
 def trend_sentence(degree: int, above: bool) -> str:

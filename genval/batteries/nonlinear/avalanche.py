@@ -29,7 +29,7 @@ SPECTRUM_POWERS = (8, 16, *range(20, LAGS))
 OPERATIONS = ("xor", "-")
 
 
-class _Lagged:
+class _LaggedWords:
     """Sets the first `kept` words beside the words 2^power later, for each of `powers`."""
 
     def __init__(self, setup: Setup, kept: int, powers: tuple[int, ...]) -> None:
@@ -73,7 +73,7 @@ class Avalanche:
     """The mean and variance of the ones in the xor and difference of words 1, 2, 4, ... apart."""
 
     def __init__(self, setup: Setup, kept: int = 2**21) -> None:
-        self.lagged = _Lagged(setup, kept, tuple(range(LAGS)))
+        self.lagged = _LaggedWords(setup, kept, tuple(range(LAGS)))
         # For each lag and operation, the sums of the number of ones and of its square.
         self.sums = np.zeros((LAGS, len(OPERATIONS), 2), dtype=np.int64)
 
@@ -164,7 +164,7 @@ class AvalancheSpectrum:
     """Parity and residue spectra of the differences of words a large power of two apart."""
 
     def __init__(self, setup: Setup, kept: int = 2**20) -> None:
-        self.lagged = _Lagged(setup, kept, SPECTRUM_POWERS)
+        self.lagged = _LaggedWords(setup, kept, SPECTRUM_POWERS)
         sure = setup.size * self.lagged.packer.bits // self.lagged.width
         self.bits = min(INDEX_BITS, sure.bit_length() - 3)
         self.piece = min(2**17, 1 << (min(sure, kept) // 8).bit_length() - 1)

@@ -6,7 +6,7 @@ from genval.diagnosis.fault import Fault
 
 
 @dataclass(frozen=True)
-class Rejection(Fault):
+class Unexplained(Fault):
     KIND = "rejection"
 
     family: str

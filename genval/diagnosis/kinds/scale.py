@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from genval.diagnosis.departures import Departure, quartiles, standardised, to_error
+from genval.core.text import to_error
+from genval.diagnosis.departures import Departure, quartiles, standardised
 from genval.diagnosis.sample import BinnedSample
 
 _NAMES = {"sd": "standard deviation", "iqr": "interquartile range"}

@@ -30,20 +30,15 @@ _SENTENCES = {
     "squared": f"{_NORMAL}the claim's square: the covariance was used in place of its Cholesky "
     "factor.",
     "normalised-uniforms": "The rows fit uniforms that were divided by their sum. Divide gamma "
-    "draws by "
-    "theirs: exponentials, where every alpha is 1.",
+    "draws by theirs: exponentials, where every alpha is 1.",
     "normalised-cube": "The rows fit points of a cube that were scaled to length 1, which crowds "
-    "its "
-    "corners. Scale a vector of independent normals.",
+    "its corners. Scale a vector of independent normals.",
     "uniform-polar-angle": "The rows fit a polar angle that is uniform, which crowds the poles. "
-    "Its "
-    "cosine should be uniform.",
+    "Its cosine should be uniform.",
     "qr-signs": "With random signs on their columns the matrices pass, as when Q is taken from QR "
-    "with "
-    "no sign correction. Multiply each column by the sign of R's diagonal entry.",
+    "with no sign correction. Multiply each column by the sign of R's diagonal entry.",
     "uniform-euler-angles": "The matrices fit three Euler angles that are each uniform. The middle "
-    "one needs a "
-    "uniform cosine, or a uniform sine if it is a pitch.",
+    "one needs a uniform cosine, or a uniform sine if it is a pitch.",
 }
 
 

@@ -60,7 +60,7 @@ def find_dialect(
         return dialects[0]
     quotes = bool(re.search(rb'"[-\d]+,\d', sample))
     readings = [
-        _Reading(d, sample_rows(sample, d, 1, whole, labels), wanted, quotes) for d in dialects
+        _DialectCut(d, sample_rows(sample, d, 1, whole, labels), wanted, quotes) for d in dialects
     ]
     readings = [each for each in readings if delimiter or each.splits_rows()]
     best = min(readings, key=lambda each: each.cost) if readings[1:] else readings[0]
@@ -70,7 +70,7 @@ def find_dialect(
     return best.dialect
 
 
-def _ask(name: str, comma: "_Reading", point: "_Reading") -> None:
+def _ask(name: str, comma: "_DialectCut", point: "_DialectCut") -> None:
     """Refuse to choose, unless the two readings give the same numbers."""
     doubtful = [text for column in comma.numbers for text in column if "," in text]
     if not doubtful:
@@ -87,7 +87,7 @@ def _ask(name: str, comma: "_Reading", point: "_Reading") -> None:
 
 
 @dataclass
-class _Reading:
+class _DialectCut:
     """The sample as one dialect cuts it. `quotes` says whether numbers stand in quotes."""
 
     dialect: Dialect

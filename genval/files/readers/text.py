@@ -92,7 +92,7 @@ def open_digit_text(stream: ByteStream, wanted: Wanted, form: str) -> Source:
 
 
 @dataclass
-class _Plan:
+class _TextPlan:
     """How a text is to be read. Nothing has been taken from its stream yet."""
 
     stream: ByteStream
@@ -149,16 +149,16 @@ class _Plan:
 
 def _plan(
     stream: ByteStream, wanted: Wanted, form: TextForm, encoding: str, labels: bool = False
-) -> _Plan:
+) -> _TextPlan:
     sample, whole = _sample(stream)
     dialect = find_dialect(sample, whole, stream.name, wanted, form.delimiter, form.base, labels)
     if form.bare:
-        return _Plan(stream, form, encoding, dialect, Layout(0), [])
+        return _TextPlan(stream, form, encoding, dialect, Layout(0), [])
     rows = sample_rows(sample, dialect, form.first_line, whole, labels)
     comments = re.findall(rb"#([^\r\n]*)", leading_comments(sample))
     header = [row.texts for row in sample_rows(comments[-1], dialect)] if comments else []
     layout = find_layout(stream.name, rows, dialect, wanted, header[0] if header else [])
-    return _Plan(stream, form, encoding, dialect, layout, rows)
+    return _TextPlan(stream, form, encoding, dialect, layout, rows)
 
 
 def _is_count(words: list[bytes]) -> bool:
@@ -189,7 +189,7 @@ def _open_labels(stream: ByteStream, wanted: Wanted, form: TextForm, encoding: s
     return plan.numbers()
 
 
-def _holds_labels(plan: _Plan, wanted: Wanted) -> bool:
+def _holds_labels(plan: _TextPlan, wanted: Wanted) -> bool:
     rows = [row for row in plan.rows[len(plan.rows) // 2 :] if len(row) >= plan.layout.width]
     words = [
         (column in plan.layout.draws or plan.layout.items < 2 < len(row) + 1, row.texts[column])

@@ -275,8 +275,7 @@ def _cells(
     if precision.printed and whole and precision.spacing(np.array([commonest]))[0] >= 1:
         warnings.append(
             f"The values are whole numbers, but {dist.name} is continuous, so they were taken as "
-            "rounded to the nearest: if they are counts, claim a discrete distribution with "
-            "--dist."
+            "rounded to the nearest: if they are counts, claim a discrete distribution with --dist."
         )
     cells = RealCells(dist, precision, _probes(ordered), commonest)
     return cells, f"reals {precision.phrase}", warnings

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import genval
-from genval.core import workers
+from genval.core import cluster as genval_cluster
 from tests.support import refused
 
 SMALL = {"n": 4096, "battery": "classic", "only": "period,uniformity"}
@@ -134,10 +134,11 @@ def test_bad_usage_is_refused(sources, options, cause):
 def test_a_cluster_gives_the_same_results(monkeypatch):
     distributed = pytest.importorskip("distributed")
     local = genval.compare("sfc64", SHORT_CYCLE, "nope", **SMALL)
-    monkeypatch.delattr(workers.Pool, "_work")
+    sent, submit = [], genval_cluster.submit
+    monkeypatch.setattr(genval_cluster, "submit", lambda *task: sent.append(task) or submit(*task))
     on_loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=1, processes=False, **on_loopback) as cluster:
         address = cluster.scheduler_address
         remote = genval.compare("sfc64", SHORT_CYCLE, "nope", scheduler=address, **SMALL)
     assert p_values(remote) == p_values(local)
-    assert remote.sources == local.sources
+    assert remote.sources == local.sources and len(sent) == 3

@@ -2,6 +2,7 @@ import pytest
 
 from genval import analyze, analyze_lcg, sample
 from genval.theory.lcg.recurrence import Recurrence
+from tests.support import kinds
 
 
 @pytest.mark.parametrize(
@@ -10,7 +11,7 @@ from genval.theory.lcg.recurrence import Recurrence
 )
 def test_a_stride_that_ties_the_streams_fails_and_one_nearby_passes(name, stride):
     run = analyze_lcg(name, stride=stride)
-    assert (run.verdict, run.evidence) == ("fail", "streams") and "ties the streams" in run.summary
+    assert (run.verdict, run.evidence) == ("fail", "streams") and kinds(run) == ["tied-streams"]
     better = run.streams["suggested_stride"]
     assert abs(better / stride - 1) < 0.01 and f"--stride {better}" in run.findings[0]
     again = analyze_lcg(name, stride=better)

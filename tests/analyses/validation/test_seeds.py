@@ -9,7 +9,7 @@ from scipy import stats
 import genval
 from genval.analyses.validation.seeded_streams import SeededStreams
 from genval.batteries.methods.seeding import SeedGrid, seed_overlap, seed_steps
-from tests.support import assert_valid, refused
+from tests.support import assert_valid, kinds, refused
 
 FEW_TESTS = "seed,chi-square,serial-correlation"
 
@@ -60,7 +60,7 @@ def test_first_outputs_get_a_battery_of_their_own():
         return values
 
     run = check(lopsided_start, 300, 60_000)
-    assert "Nearby seeds" in run.summary and "first: chi-square" in run.summary
+    assert kinds(run) == ["related-seeds"] and run.diagnoses[0].tests == ["first: chi-square"]
 
 
 def test_an_lcg_s_first_outputs_move_in_steps(cli):
@@ -82,7 +82,7 @@ def test_overlapping_streams_are_named():
 
 def test_the_wrong_law_is_not_blamed_on_the_seeds():
     run = check(lambda rng, n: 2 * rng.normal(size=n), dist="norm")
-    assert run.verdict == "fail" and "seeds" not in run.summary
+    assert run.verdict == "fail" and "related-seeds" not in kinds(run)
     assert "fails by itself too" in run.findings[0]
 
 

@@ -88,14 +88,18 @@ def test_a_parameter_out_of_range_is_named(test, parameter):
 def test_randu_fails_on_its_triples_and_shows_their_planes(cli):
     done = cli("test", "randu", "--battery", "classic", "-n", "2^18", "--json")
     assert (done.code, done.json["verdict"]) == (1, "fail")
-    assert "triples lie on 15 parallel planes: 9 u1 - 6 u2 + u3" in done.json["summary"]
+    assert done.json["diagnoses"][0]["parameters"] == {
+        "dimension": 3,
+        "vector": [9, -6, 1],
+        "count": 15,
+    }
     assert done.json["evidence"] == "triples-planes"
 
 
 def test_a_small_lcg_fails_on_its_period(cli):
     done = cli("test", "lcg(a=137, c=187, m=256)", "--battery", "classic", "-n", 5000, "--json")
     assert done.code == 1
-    assert "a period of 256" in done.json["summary"]
+    assert done.json["diagnoses"][0]["parameters"] == {"period": 256}
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from scipy import stats
 
 import genval
 from tests.batteries.fit.fitting import fit_run, mapped, with_one
+from tests.support import finding
 
 N = 10_000
 
@@ -42,7 +43,7 @@ def test_wrapped_cauchy_angles_may_run_from_minus_pi():
 
 def test_angles_that_gather_too_closely_across_the_cut_are_too_narrow():
     run = fit_run(pythons(0, 4), "vonmises(2)", only="shape")
-    assert run.verdict == "fail" and "narrow" in run.summary
+    assert run.verdict == "fail" and not finding(run, "scale")["above"]
 
 
 def test_the_far_side_of_the_circle_is_the_tail():

@@ -5,7 +5,7 @@ import genval
 from benchmarks.law_calibration import CASES, to_bfloat16
 from genval.mapping.resolution.precision import Precision, infer_precision
 from tests.batteries.fit.fitting import fit_run
-from tests.support import refused
+from tests.support import kinds, refused
 
 N = 20_000
 NORMALS = np.random.default_rng(31).normal(size=N)
@@ -68,7 +68,7 @@ def test_box_muller_in_bfloat16_fails_for_its_missing_tails():
     radius = to_bfloat16(np.sqrt(to_bfloat16(-2 * np.log((first + 1) / 256))))
     draws = to_bfloat16(radius * to_bfloat16(np.cos(to_bfloat16(2 * np.pi * second / 256))))
     run = genval.validate(draws, "norm", jobs=1)
-    assert run.verdict == "fail" and "tails are cut short" in run.summary
+    assert run.verdict == "fail" and "cut-tails" in kinds(run)
 
 
 @pytest.mark.parametrize("kind", HALVES)

@@ -9,6 +9,7 @@ from benchmarks.law_calibration import CASES, grid, printed, through, ziggurat
 from genval.mapping.resolution.grids import find_grid
 from genval.mapping.resolution.repeats import Repeats
 from tests.batteries.fit.fitting import fit_run
+from tests.support import finding
 
 N = 5000
 
@@ -70,7 +71,7 @@ def test_only_what_was_measured_is_reported(rng):
 def test_a_claim_of_more_bits_is_tested(rng, case):
     draw, dist = CASES[case]
     run = fit_run(draw(rng, N), dist, bits=53)
-    assert run.verdict == "fail" and "grid of 2^32 steps" in run.summary
+    assert run.verdict == "fail" and finding(run, "grid")["levels"] == 2**32
 
 
 @pytest.mark.parametrize(

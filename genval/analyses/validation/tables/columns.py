@@ -254,9 +254,8 @@ def _own_claims(
             for c, (low, high) in zip(columns, ends, strict=True)
         ]
         raise GenvalError(
-            f"the columns of {name} hold different things "
-            f"({'; '.join(seen[:6])}): choose one, as in "
-            f"--column {columns[-1].number}, or pass --column all to judge them one by one"
+            f"the columns of {name} hold different things ({'; '.join(seen[:6])}): choose one, as "
+            f"in --column {columns[-1].number}, or pass --column all to judge them one by one"
         )
     same: list[dict[str, Any]] = [{}] * len(columns)
     if not all(whole) or request.dist is not None or request.bits is not None:

@@ -44,7 +44,7 @@ _OR_MORE = re.compile(r"(?:>=|≥) ?(\d+)|(\d+) ?(?:\+|or more)")
 
 def tally_subject(source: FileSource, counted: Counted, request: Request) -> "Tally | None":
     """The subject, unless the numbers in the column of counts make more sense as draws."""
-    claim = _Claim(request, source.name)
+    claim = _TallyClaim(request, source.name)
     told = str(request.options.format).lower() == "tally"
     values = np.array([_value(label) for label in counted.labels])
     if told:
@@ -67,9 +67,8 @@ def tally_subject(source: FileSource, counted: Counted, request: Request) -> "Ta
     if taken:
         if not told and not counted.named:
             source.warnings.append(
-                f"Column {counted.column} of {source.name} was read as the "
-                "counts of a tally. If it "
-                f"holds draws, pass --column {counted.column}."
+                f"Column {counted.column} of {source.name} was read as the counts of a tally. If "
+                f"it holds draws, pass --column {counted.column}."
             )
         return Tally(source, request, counted, values, claim)
     if len(values) < LEAST_COUNT <= counted.counts.sum():
@@ -79,7 +78,7 @@ def tally_subject(source: FileSource, counted: Counted, request: Request) -> "Ta
     return None
 
 
-class _Claim:
+class _TallyClaim:
     """What the tallied values are said to be: a distribution, a range, or nothing."""
 
     def __init__(self, request: Request, name: str) -> None:
@@ -117,10 +116,9 @@ class _Claim:
             values = values - 1 + (dist.low if dist else self._ends(0)[0])
         if np.isnan(values).any() or (dist and dist.kind != "discrete"):
             raise GenvalError(
-                f"{self.name} is a tally, which only whole numbers or a "
-                "discrete distribution can be "
-                "claimed for: list single values, or leave out --dist and "
-                "--range if all its rows are equally likely"
+                f"{self.name} is a tally, which only whole numbers or a discrete distribution can "
+                "be claimed for: list single values, or leave out --dist and --range if all its "
+                "rows are equally likely"
             )
         grid, top = self._grid(values), []
         if dist is None:
@@ -178,7 +176,12 @@ class Tally(SourceSubject):
     """Gets the frequency test alone."""
 
     def __init__(
-        self, source: FileSource, request: Request, counted: Counted, values: Floats, claim: _Claim
+        self,
+        source: FileSource,
+        request: Request,
+        counted: Counted,
+        values: Floats,
+        claim: _TallyClaim,
     ) -> None:
         if request.asked is not None:
             raise GenvalError(f"{source.name} is a tally, which has no first values: leave out -n")

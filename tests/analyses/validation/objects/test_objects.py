@@ -10,7 +10,7 @@ import genval
 from benchmarks import object_cases as cases
 from genval import GenvalError
 from genval.testing import assert_random
-from tests.support import refused
+from tests.support import kinds, refused
 
 OWN = (
     "repeated-rows,row-counts,item,shuffle,subset-overlap,symbol,coordinates,covariances,"
@@ -37,14 +37,14 @@ def test_a_correct_sampler_passes(name):
 
 @pytest.mark.parametrize("name", [name for name in cases.FAULTY if name not in SLOW])
 def test_a_fault_is_named_in_the_headline(name):
-    draw, claim, words, rows = cases.FAULTY[name]
+    draw, claim, expected, rows = cases.FAULTY[name]
     found = run(draw, claim, rows)
-    assert found.verdict == "fail" and words in found.summary
+    assert found.verdict == "fail" and cases.leads(expected, found), found.diagnoses
 
 
 def test_a_small_seed_shows_in_repeated_decks():
     found = run(cases.reseeded(16), "permutation(52)", 3000)
-    assert found.summary.startswith("The shuffles repeat.") and "about 2^16" in found.summary
+    assert kinds(found) == ["copies"] and "about 2^16" in found.summary
 
 
 def test_a_rare_ball_is_named_and_drawn_outside_the_band():
@@ -71,7 +71,7 @@ def test_a_rare_ball_is_named_and_drawn_outside_the_band():
 )
 def test_no_cause_is_named_that_does_not_fit(draw, claim):
     found = run(draw, claim, 4000)
-    assert found.verdict == "fail" and " fit" not in found.summary
+    assert found.verdict == "fail" and set(kinds(found)) <= {"rejection", "copies"}
 
 
 def test_the_whole_battery_sees_dependence_between_rows():
@@ -80,7 +80,7 @@ def test_the_whole_battery_sees_dependence_between_rows():
         return (steps[1:] + 0.5 * steps[:-1]) / np.sqrt(1.25)
 
     found = run(walk, "multivariate_normal([0, 0])", 2000, only=f"{OWN},correlation")
-    assert found.summary.startswith("The vectors are not independent draws")
+    assert kinds(found) == ["correlation"]
 
 
 @pytest.mark.parametrize(
