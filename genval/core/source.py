@@ -30,6 +30,8 @@ class ReadOptions:
     unknown_binary: ClassVar[str | None] = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.column, list | tuple):
+            object.__setattr__(self, "column", ",".join(map(str, self.column)))
         # A switch that is off is a flag that was not given.
         object.__setattr__(self, "skip_bad_lines", bool(self.skip_bad_lines) or None)
 

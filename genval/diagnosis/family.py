@@ -43,6 +43,11 @@ class ParametricFamily:
         factor = new.pop("factor", 1.0)
         return new | {"loc": new["loc"] * factor, "scale": new["scale"] * factor}
 
+    def arguments(self, changes: Parameters) -> Parameters:
+        """The same, as SciPy takes them: a discrete family has no scale."""
+        new = self.changed(changes)
+        return {k: x for k, x in new.items() if k != "scale" or not self.sample.discrete}
+
     def cdf(self, changes: Parameters, x: Floats) -> Floats:
         """The CDF with some parameters changed. It is NaN if they are out of range."""
         new, old = self.changed(changes), self.claimed
@@ -52,9 +57,7 @@ class ParametricFamily:
             if new["scale"] == old["scale"]:
                 return self._cdf(x - (new["loc"] - old["loc"]))
             return self._cdf(old["loc"] + (x - new["loc"]) * (old["scale"] / new["scale"]))
-        if self.sample.discrete:
-            del new["scale"]
-        return quietly(lambda: self._scipy.cdf(x, **new))
+        return quietly(lambda: self._scipy.cdf(x, **self.arguments(changes)))
 
     def spell(self, changes: Parameters) -> str:
         """The call that `--dist` would take; empty if the claim has no such name."""

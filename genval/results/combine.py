@@ -27,14 +27,22 @@ _PHRASES = {
 def combine(runs: Iterable[Run], title: str = "") -> CombinedRun:
     """One run that holds these, with the worst of their verdicts.
 
-    The order is `fail`, `inconclusive`, `linear`, `pass`. Each run keeps its own alpha.
+    The order is `fail`, `inconclusive`, `linear`, `pass`. Each run keeps its own alpha. Runs that
+    share a title are numbered.
 
     Raises:
         GenvalError: If there are no runs, or something else is among them.
     """
     parts = [runs] if isinstance(runs, Run) else list(runs)
-    if not parts or not all(isinstance(run, Run) for run in parts):
-        raise GenvalError("combine takes a list of runs: give those that genval's calls return")
+    if not (parts and all(isinstance(run, Run) for run in parts) and isinstance(title, str)):
+        raise GenvalError("combine takes a list of runs, and then a title: combine([a, b], 'Both')")
+    titles = [run.title for run in parts]
+    parts = [
+        replace(run, title=f"{run.title} ({titles[: at + 1].count(run.title)})")
+        if titles.count(run.title) > 1
+        else run
+        for at, run in enumerate(parts)
+    ]
     told = [run for run in worst_first(parts) if run.verdict not in ("pass", None)]
     alpha = min(1.0, sum(run.details.get("alpha", 0.0) for run in parts))
     risk = (

@@ -108,8 +108,9 @@ class Run:
         rows = [row for row in self.results if row.name == name]
         if name in labelled or len(rows) == 1:
             return labelled.get(name) or rows[0]
-        choices = f": choose one of {', '.join(row.test for row in rows)}" * bool(rows)
-        raise KeyError(f"no row is labelled {name!r}{choices or suggestion(str(name), labelled)}")
+        near = [row.test for row in rows] or [label for label in labelled if str(name) in label]
+        hint = f": choose from {', '.join(map(repr, near[:8]))}" * bool(near)
+        raise KeyError(f"no row is labelled {name!r}{hint or suggestion(str(name), labelled)}")
 
     def __contains__(self, name: str) -> bool:
         labels = (label for row in self.results for label in (row.test, row.name))

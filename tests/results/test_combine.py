@@ -48,6 +48,11 @@ def test_every_format_shows_the_innermost_rows(nested, ending, tmp_path):
     assert ending not in ("html", "xml") or "<Inner" not in text
 
 
+def test_runs_with_one_title_are_numbered():
+    both = genval.combine([genval.Run("test", "x", "", verdict) for verdict in ("fail", "pass")])
+    assert (both["x (1)"].verdict, both["x (2)"].verdict) == ("fail", "pass")
+
+
 @pytest.mark.parametrize("runs", [[], ["pass"]])
 def test_what_is_not_runs_is_refused(runs):
     with pytest.raises(genval.GenvalError, match="list of runs"):

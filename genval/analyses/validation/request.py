@@ -37,7 +37,9 @@ class Request:
         self.asked = None if self.n in (None, "all") else as_count(self.n)
         self.width = None if self.bits is None else as_integer(self.bits, "--bits", least=1)
         self.precision = checked_format(self.precision)
-        ranges = self.range.split(",") if isinstance(self.range, str) else [self.range]
+        ranges: Any = self.range.split(",") if isinstance(self.range, str) else [self.range]
+        if isinstance(self.range, list) and all(isinstance(r, tuple | list) for r in self.range):
+            ranges = self.range
         self.spans = [_span(each) for each in ranges if each is not None]
         self.span = self.spans[0] if len(self.spans) == 1 else None
 

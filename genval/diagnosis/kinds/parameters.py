@@ -31,11 +31,9 @@ class WrongParameters(Fault):
     def of(cls, best: Refit, rival: Refit | None, doubtful: bool) -> Self:
         """From the best fit, and one that is about as good."""
         family, mistake = best.family, best.mistake and best.mistake.name
-        fitted, other = (
-            family.changed(best.rounded),
-            family.changed(rival.rounded) if rival else None,
-        )
         refits = [best, rival] if rival else [best]
+        fitted, other, *_ = [*(family.arguments(fit.rounded) for fit in refits), None]
+        assert fitted is not None
         return cls(family.name, fitted, list(best.changes), mistake, doubtful, other, refits)
 
     def text(self, follows: bool = False) -> str:

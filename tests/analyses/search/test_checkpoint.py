@@ -49,7 +49,7 @@ def test_a_checkpoint_survives_a_kill(path):
     # The child saves after every stretch, and its segments stay short: it dies among saves.
     program = (
         "import sys; from genval.analyses import search; "
-        "search.SAVE_SECONDS = search.driver.STRETCH_SECONDS = 0; "
+        "search.SAVE_SECONDS = search.driver.SEGMENT_SECONDS = 0; "
         "search.search_multipliers('2^32', dims=4, candidates=10**6, top=3, checkpoint=sys.argv[1])"
     )
     expected = search_multipliers("2^32", dims=4, candidates=10**6, top=3, jobs=1)

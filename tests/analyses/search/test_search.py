@@ -23,13 +23,13 @@ def ranked(run):
 
 
 @pytest.fixture
-def short_stretches(monkeypatch):
+def short_segments(monkeypatch):
     """So that even a small search is cut up, and pruned by a bar that rises."""
-    monkeypatch.setattr(driver, "FIRST_STRETCH", 16)
-    monkeypatch.setattr(driver, "STRETCH_SECONDS", 0.0)
+    monkeypatch.setattr(driver, "FIRST_SEGMENT", 16)
+    monkeypatch.setattr(driver, "SEGMENT_SECONDS", 0.0)
 
 
-@pytest.mark.usefixtures("short_stretches")
+@pytest.mark.usefixtures("short_segments")
 @pytest.mark.parametrize(
     ("m", "kind"),
     [(512, "lcg"), (729, "lcg"), (512, "mcg"), (509, "mcg"), (343, "mcg"), (600, "mcg")],
@@ -42,7 +42,7 @@ def test_an_exhaustive_search_equals_ranking_every_multiplier_ties_included(m, k
         assert run.examined == len(everything)
 
 
-@pytest.mark.usefixtures("short_stretches")
+@pytest.mark.usefixtures("short_segments")
 @pytest.mark.parametrize(
     ("m", "kind", "dims", "count"),
     [
@@ -72,8 +72,8 @@ def test_the_result_depends_on_the_seed_but_not_on_threads_or_stretches(m, monke
     expected = result(jobs=1)
     assert result(jobs=3) == expected
     assert result(jobs=1, seed=2)["best"] != expected["best"]
-    monkeypatch.setattr(driver, "FIRST_STRETCH", 777)
-    monkeypatch.setattr(driver, "STRETCH_SECONDS", 0.0)
+    monkeypatch.setattr(driver, "FIRST_SEGMENT", 777)
+    monkeypatch.setattr(driver, "SEGMENT_SECONDS", 0.0)
     assert result(jobs=5) == expected
 
 

@@ -162,6 +162,7 @@ class Columns(SourceSubject):
                 replace(
                     each,
                     tests=[label_of(test, stream=part.title) for test in each.tests],
+                    parameters=each.parameters | {"stream": part.title},
                     headline=each.headline and part is worst,
                 )
                 for part in map(parts.__getitem__, failing)
