@@ -108,7 +108,7 @@ SECOND = [
     Fault("beta swapped", lambda s: f"beta(3, {s})", lambda g, n, s: g.beta(s, 3, n), (3.08, 4, 60), "high", "swapped refit"),
     Fault("chi-square freedom", lambda s: f"chi2({s})", lambda g, n, s: g.chisquare(s - 1, n), (130, 12, 2), "low", "refit narrow shift"),
     Fault("uniform end for width", lambda s: f"uniform({s}, 10)", lambda g, n, s: g.uniform(s, 10, n), (0.03, 2, 9), "low cut rescale place", "narrow"),
-    Fault("mean as location", lambda s: f"expon({s})", lambda g, n, s: g.exponential(s, n), (0.01, 1.5, 100), "low wide narrow", "place"),
+    Fault("mean as location", lambda s: f"expon({s})", lambda g, n, s: g.exponential(s, n), (0.01, 1.5, 100), "low wide narrow", "place impossible"),
     Fault("binomial n", lambda s: f"binom({s}, 0.3)", lambda g, n, s: g.binomial(s - 1, 0.3, n), (120, 20, 2), "low", "off-by-one refit"),
     Fault("negative binomial p", "nbinom(5, 0.4)", lambda g, n, s: g.negative_binomial(5, s, n), (0.39, 0.3, 0.01), "high", "wide refit"),
     Fault("Poisson plus one", lambda s: f"poisson({s})", lambda g, n, s: g.poisson(s, n) + 1, (250, 20, 0.1), "high", "off-by-one shift"),

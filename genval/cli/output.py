@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any
 
 from typer import Option
@@ -48,6 +48,8 @@ class Output:
 
     def deliver(self, run: Run, strict: bool = False) -> int:
         """After the work: show and save the run, and return the exit code."""
+        if strict and run.command:
+            run = replace(run, command=f"{run.command} --strict")
         try:
             if self.as_json:
                 sys.stdout.write(json.render(run))

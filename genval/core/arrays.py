@@ -25,3 +25,16 @@ def join(pieces: list[Numbers]) -> Numbers:
         if all(piece.max() < 2**63 for piece in pieces):
             return np.concatenate(pieces, dtype=np.int64, casting="unsafe")
     return np.concatenate(pieces)
+
+
+def centred_ranks(values: Numbers) -> Floats:
+    """Ranks less their mean. Tied values share the mean of theirs."""
+    _, owners, times = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(times) - times / 2)[owners] - len(values) / 2
+
+
+def correlation(x: Numbers, y: Numbers) -> float:
+    """Pearson's; 0 if either is constant."""
+    x, y = x - x.mean(), y - y.mean()
+    with np.errstate(all="ignore"):
+        return float(np.nan_to_num(np.einsum("i,i", x, y) / len(x) / x.std() / y.std()))

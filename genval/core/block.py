@@ -66,6 +66,8 @@ class Resolution:
         """An upper bound on the probability that a draw equals any given value."""
         return max(self.heaviest, 1 / self.levels)
 
+    repeat_chance = repeat_prob  # as plug-in tests of the first releases call it
+
 
 @dataclass(frozen=True)
 class Block:

@@ -17,7 +17,7 @@ from genval.mapping.uniform_reals import UnitMapping
 FINE_LEVELS = 2**22  # reals on a coarser grid are read as mapped, since their rounding would show
 
 
-def binned(mapping: DrawMapping, draws: Numbers) -> BinnedSample | None:
+def binned(mapping: DrawMapping, draws: Numbers, inflation: float) -> BinnedSample | None:
     """The draws beside the mapping's claim; None if they are too few, or not of its kind."""
     dist = claimed_dist(mapping)
     assert dist is not None
@@ -25,8 +25,8 @@ def binned(mapping: DrawMapping, draws: Numbers) -> BinnedSample | None:
         if inner.resolution.levels < FINE_LEVELS:
             spread = copy.deepcopy(inner).map(np.ascontiguousarray(draws), 0).uniforms()
             draws = np.where((draws >= 0) & (draws <= 1), spread, draws)
-        return sample_of(draws, dist)
-    return sample_of(draws, dist, getattr(mapping, "cells", None))
+        return sample_of(draws, dist, None, inflation)
+    return sample_of(draws, dist, getattr(mapping, "cells", None), inflation)
 
 
 def claimed_dist(mapping: Any) -> Distribution | None:

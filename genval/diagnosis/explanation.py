@@ -3,13 +3,18 @@
 from dataclasses import dataclass, field
 
 from genval.results.result import Finding
+from genval.results.verdict import Verdict
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """A run's summary, its further paragraphs, their records, and the test that it cites."""
+    """A run's summary, its further paragraphs, their records, and the test that it cites.
+
+    `distribution` is the verdict on that alone, where it takes more than the rows to tell.
+    """
 
     summary: str
     paragraphs: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     test: str = ""
+    distribution: Verdict | None = None

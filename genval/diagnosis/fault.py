@@ -16,12 +16,14 @@ class Standing(IntEnum):
     """The order in which faults lead."""
 
     IMPOSSIBLE = auto()
-    CYCLE = auto()
+    PATTERN = auto()  # a cycle, copies, sorting, a step or a drift
     METHOD = auto()  # a test has found the very method that is at fault
     FINE = auto()  # a test sees what counts in broad cells cannot
     FIT = auto()  # what the values' distribution shows. All of these are told together
-    PATTERN = auto()  # a rule that their order obeys
+    UNIFORMITY = auto()  # a test of fit rejects, and no more is known
     CORRELATION = auto()
+    PLANES = auto()
+    LOW_BITS = auto()
     DEPENDENCE = auto()
     OTHER = auto()
 
@@ -61,12 +63,11 @@ class Fault:
         """How plain it is, beside all else that is known."""
         if self.row is None:
             return self.STANDING
-        first, family = self.row is case.failed[0], self.row.family
-        if first and family == Family.VALIDITY:
+        if self.row.family == Family.VALIDITY:
             return Standing.IMPOSSIBLE
-        if first and family == Family.PERIOD and case.fit and not case.fit.explains:
-            return Standing.CYCLE
-        return Standing.DEPENDENCE if self.row is case.lead else Standing.OTHER
+        if self.row.family == Family.UNIFORMITY:
+            return Standing.UNIFORMITY
+        return Standing.OTHER if self.row.family == Family.STRUCTURE else Standing.DEPENDENCE
 
 
 @dataclass(frozen=True)
@@ -115,26 +116,19 @@ class Case:
     """All that is known of a rejected stream.
 
     Attributes:
-        failed: The rows that reject, the most telling first.
-        examined: Whether the values themselves could be examined.
-        inflated: Whether dependence makes their counts noisier than the tests of fit assume.
+        shown: What the rows that reject show, the most telling first.
     """
 
-    failed: list[Result]
-    examined: bool = False
+    shown: list[Fault]
     fit: Fit | None = None
-    inflated: bool = False
     finite: bool = True
+
+    @property
+    def failed(self) -> list[Result]:
+        """Those rows."""
+        return [fault.row for fault in self.shown if fault.row]
 
     @property
     def open_fit(self) -> Fit | None:
         """The fit, unless impossible values settle what leads."""
-        return None if self.failed[0].family == Family.VALIDITY else self.fit
-
-    @property
-    def lead(self) -> Result:
-        """The most telling row that dependence cannot have misled."""
-        misled = self.inflated and self.failed[0].family == Family.UNIFORMITY
-        return next(
-            (row for row in self.failed if misled and row.family in OF_ORDER), self.failed[0]
-        )
+        return None if any(row.family == Family.VALIDITY for row in self.failed) else self.fit

@@ -42,29 +42,23 @@ class _Model(NamedTuple):
     free: int
 
 
-def worst_fit(margins: list[DrawMapping], head: Numbers, pooled: bool) -> tuple[Fit | None, bool]:
-    """Of the margin that fits worst, or of all together if they have one claim and one fault.
-
-    The second item says whether dependence inflates the counts.
-    """
+def worst_fit(
+    margins: list[DrawMapping], head: Numbers, pooled: bool, inflation: float
+) -> Fit | None:
+    """Of the margin that fits worst, or of all together if they have one claim and one fault."""
     width, alike = len(margins), len(set(margins)) == 1
     if width == 1 or pooled or width > MOST_MARGINS:
-        if not (sample := binned(margins[0], head) if alike else None):
-            return None, False
-        return explained(sample) if sample.is_visible() else None, sample.inflation > 1
-    samples = [binned(margin, head[m::width]) for m, margin in enumerate(margins)]
+        sample = binned(margins[0], head, inflation) if alike else None
+        return explained(sample) if sample and sample.is_visible() else None
+    samples = [binned(margin, head[m::width], inflation) for m, margin in enumerate(margins)]
     wrong = {m: each for m, each in enumerate(samples) if each and each.is_visible(width)}
     if not wrong:
-        return None, bool(samples[0] and samples[0].inflation > 1)
-    if (
-        len(wrong) == width
-        and alike
-        and (whole := worst_fit(margins, head, True)[0])
-        and whole.explains
-    ):
-        return whole, False
+        return None
+    whole = worst_fit(margins, head, True, inflation) if len(wrong) == width and alike else None
+    if whole and whole.explains:
+        return whole
     worst = max(wrong, key=lambda margin: wrong[margin].claimed.deviance)
-    return replace(explained(wrong[worst]), margin=(worst + 1, width)), False
+    return replace(explained(wrong[worst]), margin=(worst + 1, width))
 
 
 def explained(sample: BinnedSample) -> Fit:
@@ -86,7 +80,8 @@ def explained(sample: BinnedSample) -> Fit:
 
     ranked = sorted(models, key=cost)
     close = [model for model in ranked if cost(model) <= cost(ranked[0]) + TIE]
-    if not (explaining := [model for model in close if claimed.explained_by(model.cells)]):
+    explaining = [model for model in close if claimed.explained_by(model.cells)]
+    if not (explaining := [m for m in explaining if isinstance(m, _Model) or m.holds()]):
         return _described(sample, p_value)
     best, *others = explaining
     if isinstance(best, _Model):

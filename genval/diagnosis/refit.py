@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from genval.batteries.deviance import CellFit
 from genval.diagnosis.family import Parameters, ParametricFamily
 from genval.diagnosis.mistakes import Mistake, mistakes
 from genval.diagnosis.sample import BinnedSample
+from genval.distributions.base import quietly
 
+CHECK_LEVEL = 0.05
 ROUNDING_COST = 3.0  # the deviance that may be given up for a rounder parameter
 
 
@@ -35,6 +38,22 @@ class Refit:
     ) -> "Refit":
         cells = family.sample.under(family.cdf(changes, family.sample.edges))
         return cls(family, changes, free, cells, mistake)
+
+    def holds(self) -> bool:
+        """Whether the sample passes tests of shape that allow for the fitting.
+
+        Its normal scores are tested by Shapiro and Wilk's test, which no shift or scale affects.
+        """
+        from scipy.stats import shapiro
+
+        sample, level = self.family.sample, CHECK_LEVEL / (1 if self.free else 5)
+        noise = np.random.default_rng(0)
+        values = noise.choice(sample.values, min(sample.count, 5000), replace=False)
+        below, up_to = (self.family.cdf(self.changes, end) for end in sample.cell(values))
+        uniforms = below + noise.random(len(values)) * (up_to - below)
+        scores = special.ndtri(np.clip(uniforms, 0.2 / len(values), 1 - 0.2 / len(values)))
+        trends = np.abs(self.cells.trends[2:]).max(initial=0)
+        return quietly(shapiro, scores).pvalue > level and trends < 3
 
     @cached_property
     def rounded(self) -> Parameters:

@@ -8,7 +8,6 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from genval.batteries.deviance import CellFit
 from genval.core import defaults
@@ -38,8 +37,8 @@ class BinnedSample:
         inflation: How many times noisier the counts are than those of independent values.
     """
 
-    def __init__(self, values: Floats, cells: CdfCells) -> None:
-        self.values, self.count, self.inflation = np.sort(values), len(values), inflation(values)
+    def __init__(self, values: Floats, cells: CdfCells, inflation: float) -> None:
+        self.values, self.count, self.inflation = np.sort(values), len(values), inflation
         self.dist, self.cell = dist, cell = cells.dist, cells.edges
         self.discrete = isinstance(cells, AtomCells)
         self.points = self._points()
@@ -65,8 +64,7 @@ class BinnedSample:
 
     def is_visible(self, among: int = 1) -> bool:
         """Whether one of so many samples misses the claim, by more than dependence explains."""
-        level = VISIBLE**3 if self.inflation > 1 else VISIBLE
-        return self.claimed.p_value(self.inflation) * among < level
+        return self.claimed.p_value(self.inflation) * among < VISIBLE
 
     def place(self, values: Floats) -> Numbers:
         """The cell of each value."""
@@ -139,24 +137,8 @@ class BinnedSample:
         return self.values[np.clip([*tail, *body, *(self.count - 1 - tail)], 0, self.count - 1)]
 
 
-def inflation(values: Floats) -> float:
-    """How many times more a count varies than for independent values; 1 unless that is clear."""
-    lower, median, upper = np.quantile(values[:: len(values) // 2**16 + 1], [0.25, 0.5, 0.75])
-    found = 1.0
-    for marked in (values <= median, values < median, (values < lower) | (values > upper)):
-        share = marked.mean()
-        for batches in (16, 256):
-            size = len(values) // batches
-            if size * min(share, 1 - share) >= 2:
-                means = marked[: size * batches].reshape(batches, size).mean(axis=1)
-                ratio = means.var(ddof=1) * size / (share * (1 - share))
-                if special.chdtrc(batches - 1, ratio * (batches - 1)) < 1e-4:
-                    found = max(found, 1.5 * ratio)  # the margin is for the estimate's own error
-    return found
-
-
 def sample_of(
-    draws: Numbers, dist: Distribution, cells: CdfCells | None = None
+    draws: Numbers, dist: Distribution, cells: CdfCells | None, inflation: float
 ) -> BinnedSample | None:
     """The finite draws; None if they are too few, or are not of the claim's kind at all."""
     values = draws.astype(np.float64)
@@ -169,9 +151,9 @@ def sample_of(
     if isinstance(cells, AtomCells):
         if cells.whole and np.any(values != np.floor(values)):
             return None
-        return BinnedSample(cells.edges(values)[1], cells)
+        return BinnedSample(cells.edges(values)[1], cells, inflation)
     # Rounding may carry a value past an end of the support, or off an atom.
     doubtful = np.flatnonzero(~dist.allows(values) | (dist.kind == "mixed"))
     low, high = cells.edges(values[doubtful])
     values[doubtful] = np.clip(values[doubtful], np.nextafter(low, np.inf), high)
-    return BinnedSample(values, cells)
+    return BinnedSample(values, cells, inflation)

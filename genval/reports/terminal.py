@@ -45,7 +45,7 @@ _KEY = (
 )
 _ALL = "--all for every test and detail"
 _PLOTS = "--report run.html for the plots"
-_DETAIL_FACTS = ("SHA-256",)
+_DETAIL_FACTS = ("SHA-256", "Values per test")
 _WIDEST_LABEL = 24
 
 

@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from genval.results.run import Kind, Run
+from genval.results.verdict import Verdict
 
 Record = dict[str, Any]
 
@@ -15,6 +16,7 @@ class ValidationRun(Run):
 
     alpha: float
     battery: str
+    distribution_verdict: Verdict
     source: Record
     ending: str
     looks: list[Record]

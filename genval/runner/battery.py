@@ -4,8 +4,9 @@ import os
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from genval.batteries.base import VALIDITY, Outcome
+from genval.batteries.base import VALIDITY, Note, Outcome
 from genval.batteries.plan import Battery, Names, load_battery, split_names
+from genval.batteries.pvalues import REMARKABLE
 from genval.core import defaults, progress
 from genval.core.text import joined
 from genval.core.workers import Pool
@@ -18,6 +19,7 @@ from genval.runner.trial import Scored, Trial
 
 _ENDINGS = ("complete", "exhausted", "stopped", "interrupted")
 MAX_THREADS = 8  # each holds a test's working arrays, and memory must not grow with the machine
+NOISE_SHARE = 0.02  # of the values
 LEADING_RECORDS = ("seeds", VALIDITY)  # their rows come before those of the streams
 
 
@@ -114,9 +116,7 @@ def run_battery(subject: Subject, settings: Settings) -> Examination:
         pool.close(wait=True)
     onsets = {onset.test: onset.sentence() for reading in readings for onset in reading.onsets}
     results = [
-        replace(row, note=joined(outcome.sentence(row.status == "fail"), onsets.get(row.test, "")))
-        if outcome
-        else row
+        replace(row, note=joined(_note(row, outcome), onsets.get(row.test, ""))) if outcome else row
         for row, (_, outcome) in zip(rows, scored, strict=True)
     ]
     ending = _ending(readings)
@@ -124,9 +124,25 @@ def run_battery(subject: Subject, settings: Settings) -> Examination:
     return Examination(results, decide(results, short), settings, readings, outcomes)
 
 
+def _note(row: Result, outcome: Outcome) -> str:
+    """A row that passes only thanks to the correction must not say that all is well."""
+    if row.status == "pass" and row.pvalue < REMARKABLE and isinstance(outcome.note, Note):
+        return "The p-value is small, but among so many tests that can be luck."
+    return outcome.sentence(row.status == "fail")
+
+
 def _ending(readings: list[Reading]) -> Ending:
     endings = {r.ending for r in readings if r.ending == "interrupted" or not r.stream.derived}
     return max(endings, key=_ENDINGS.index, default="complete")
+
+
+def _unjudged(scored: Scored) -> Scored:
+    """Noise stands in for impossible values, so where they are many, a pass would mean nothing."""
+    row, note = scored.result, "Too many of the values are impossible."
+    if not scored.outcome or row.pvalue < REMARKABLE:
+        return scored
+    names: dict[str, Any] = {"name": row.name, "variant": row.variant, "stream": row.stream}
+    return Scored(Result(row.test, row.family, "skip", note=note, skip_reason="unsuited", **names))
 
 
 def _gather(subject: Subject, sessions: list[Session], battery: Battery) -> list[Scored]:
@@ -150,6 +166,8 @@ def _gather(subject: Subject, sessions: list[Session], battery: Battery) -> list
         rows = [s for s in session.results() if s.outcome or s.result.name not in listed]
         if not stream.derived and (validity := session.mapping.validity()) is not None:
             scored += judged({VALIDITY: replace(validity, checked=session.samples)}, stream.name)
+            if validity.impossible > NOISE_SHARE * validity.checked:
+                rows = [_unjudged(each) for each in rows]
         scored += rows
         own += stream.source.own_results() if enough and not stream.derived else []
     scored += judged({kind: records[kind] for kind in records.keys() - LEADING_RECORDS})

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from genval.batteries.base import Irrelevant, Outcome, Setup, Skip, StreamingTest
 from genval.batteries.plan import BatteryRow
+from genval.batteries.pvalues import least_of
 from genval.core.block import Block
 from genval.core.calling import guarded
 from genval.core.errors import GenvalError
@@ -137,8 +138,10 @@ class Trial:
             status="pass",
             statistic=float(outcome.statistic) if math.isfinite(outcome.statistic) else None,
             p_value=max(outcome.p_value, least_p_value),
-            lower_p_value=outcome.tails and float(outcome.tails.lower),
-            upper_p_value=outcome.tails and float(outcome.tails.upper),
+            lower_p_value=outcome.tails
+            and least_of(float(outcome.tails.lower), outcome.tails.looks),
+            upper_p_value=outcome.tails
+            and least_of(float(outcome.tails.upper), outcome.tails.looks),
             **{key: getattr(outcome, key) for key in shared},
         )
         return Scored(result, outcome)

@@ -40,6 +40,8 @@ class Rejection(Sampler):
     spread = "with the target's density"
     hopeless: str  # the message for giving up, with {trials} in it
 
+    chance = property(lambda self: self.probability, doc="Its name in the first releases.")
+
     @abstractmethod
     def try_points(self, size: int) -> tuple[Numbers, Numbers]:
         """Up to `size` proposed points, and which are accepted; none once the uniforms end."""

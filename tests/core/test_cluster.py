@@ -74,8 +74,8 @@ def test_a_cluster_gives_the_same_result_though_a_worker_is_killed_midway(local,
             worker.kill()
 
     monkeypatch.setattr(search, "advance", advance_and_kill)
-    monkeypatch.setattr(search.driver, "FIRST_STRETCH", 8192)
-    monkeypatch.setattr(search.driver, "STRETCH_SECONDS", 0.0)
+    monkeypatch.setattr(search.driver, "FIRST_SEGMENT", 8192)
+    monkeypatch.setattr(search.driver, "SEGMENT_SECONDS", 0.0)
     assert search_multipliers(**JOB, scheduler=local.scheduler_address).details == expected
     assert killed.is_set()
 

@@ -281,7 +281,7 @@ def test_a_file_that_swells_past_the_limit_is_refused(tmp_path, monkeypatch, pac
 
 
 def test_text_that_holds_no_value_for_too_long_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(omissions, "MAX_BARREN_BYTES", 2**20)
+    monkeypatch.setattr(omissions, "MAX_SKIPPED_BYTES", 2**20)
     with refused("1 MiB of text without a value"):
         read(tmp_path, "0.5\n" * 9 + "\n" * 2**21)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from genval.analyses.validation.opening import open_subject
+from genval.analyses.validation.repeating import repeatable
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import Lags, tuned
 from genval.batteries.plan import Names
@@ -90,6 +91,7 @@ def validate(
         precision,
         alphabet,
     )
-    with open_subject(request, settings) as subject:
+    with repeatable(request) as settle, open_subject(request, settings) as subject:
         found = run_battery(subject, settings)
+        subject.unrepeatable = settle(subject.source)
     return subject.run(found)

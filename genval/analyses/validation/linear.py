@@ -67,12 +67,13 @@ def _implications(examined: Examination, values: int, whole_battery: bool) -> li
 def _capacity(state: int, measured: bool) -> str:
     """Birthday spacings show a lattice near the cube root of the period, collisions at its root."""
     size = f"The rule has a state of {state:,} bits"
+    period = f", so the bits that obey it repeat within about 2^{state} values"
     if not measured:
         size = f"The lattice is like that of a generator with a state of about {state:,} bits"
     if state >= AMPLE_STATE:
         return f"{size}, which no simulation will use up."
     return (
-        f"{size}, so a period of at most about 2^{state}. As a rule of thumb that serves "
+        f"{size}{period * measured}. As a rule of thumb that serves "
         f"{_power(state / 3)} values (the cube root) to {_power(state / 2)} (the square root), "
         "and far fewer if it mixes poorly."
     )

@@ -20,12 +20,18 @@ from genval.core.arrays import Numbers, Words
 from genval.core.block import Block, Resolution
 from genval.core.errors import GenvalError
 from genval.core.source import Source, to_uniforms
+from genval.core.text import joined
+from genval.diagnosis.explanation import Explanation
+from genval.diagnosis.kinds.region_share import RegionShare
+from genval.diagnosis.rows import as_finding, findings_of
 from genval.mapping.base import DrawMapping
 from genval.mapping.noise import Noise
 from genval.mapping.resolution.precision import infer_precision
 from genval.results.bands import qq_plot
 from genval.results.plots import Layer, Plot, coordinates
+from genval.results.result import Family
 from genval.results.run import Run
+from genval.results.verdict import failures
 from genval.runner.battery import Examination
 from genval.runner.subject import Stream
 from genval.samplers.base import Sampler
@@ -35,6 +41,7 @@ from genval.samplers.uniforms import DOUBLE_LEVELS
 
 BLOCK_SIZE = 2**16
 PLOTTED = 2000
+REFERENCE = 2**18  # points, for the share of a region
 
 
 class Points(SourceSubject):
@@ -70,6 +77,21 @@ class Points(SourceSubject):
     ) -> tuple[list[Plot], str | None]:
         plots = found.readings[0].plots
         return plots, plots[0].name if test and plots else None
+
+    def explain(self, found: Examination, parts: list[Run]) -> Explanation:
+        if found.verdict != "fail":
+            return super().explain(found, parts)
+        failed, head = failures(found.results), found.readings[0].head
+        lead, findings = failed[0], findings_of(failed, found.outcomes)
+        summary = joined(
+            "Some points are impossible." * (lead.family == Family.VALIDITY), lead.note
+        )
+        if lead.family == Family.UNIFORMITY and lead.name.startswith("points"):
+            points = head.reshape(len(head), -1).astype(np.float64)
+            if share := RegionShare.find(points, self._beside.reference_points(REFERENCE)):
+                findings = [as_finding(share, [r for r in failed if r.family == lead.family])]
+                summary = f"The points do not follow the claimed distribution. {share.text()}"
+        return Explanation(f"{summary} (Test: {lead.test}.)", [], findings, lead.test)
 
     def _head_plots(self, head: Block) -> list[Plot]:
         return _plots(head.draws, self._beside.pilot)
@@ -115,7 +137,7 @@ class _BesideReference(DrawMapping):
         super().__init__(head.ravel(), Resolution(2**53), f"{shape}, against reference points")
         self.claim_name = f"that of {model.name}"
         self._validity.all_valid = "Every point is one that the claim allows."
-        self.pilot = self._reference_points(max(len(head), 2**8))
+        self.pilot = self.reference_points(max(len(head), 2**8))
 
     @property
     def claim(self) -> DrawMapping:
@@ -131,9 +153,9 @@ class _BesideReference(DrawMapping):
                 f"which {self._model.name} cannot give"
             ),
         )
-        return PointBlock(points, possible, self._reference_points(len(points)))
+        return PointBlock(points, possible, self.reference_points(len(points)))
 
-    def _reference_points(self, count: int) -> Numbers:
+    def reference_points(self, count: int) -> Numbers:
         """Recorded as the source's were, so that rounding is no difference between them."""
         points = self.reference.draw(count).reshape(count, -1).astype(np.float64)
         if self._precision.kind == "double":

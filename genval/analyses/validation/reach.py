@@ -11,12 +11,14 @@ from genval.core.text import count, joined, value_text
 from genval.diagnosis.explanation import Explanation
 from genval.distributions.base import Distribution
 from genval.mapping.base import DrawMapping
-from genval.results.result import Result
+from genval.results.result import Family, Result
 from genval.results.verdict import ran
 from genval.runner.session import Reading
 
 # An outcome expected n times is missed with probability exp(-n). `cut-tails` looks three ways.
 LOOKS = 3
+# A longer table, or a rarer value, was computed and not listed by anyone: it is a tail.
+LISTED, UNREACHABLE = 100, 1e-12
 
 
 def fully_read_by(results: list[Result], values: int) -> int:
@@ -27,7 +29,7 @@ def fully_read_by(results: list[Result], values: int) -> int:
 def passed(results: list[Result], reading: Reading, alpha: float) -> Explanation:
     """What a pass shows, and what the run was too short for."""
     grave, lesser = too_rare(reading.mapping, reading.samples, len(ran(results)), alpha)
-    summary = joined(tests_and_values(results, reading.samples), *(grave or [risk(alpha)]))
+    summary = joined(_shown(results, reading), *(grave or [risk(alpha)]))
     needs = [row.needed or 0 for row in results if row.skip_reason == "too-few-values"]
     waiting = f"With {max(needs, default=0):,} values, {count(len(needs), 'more test')} would run."
     return Explanation(summary, [*lesser, *[waiting] * bool(needs)])
@@ -38,19 +40,33 @@ def risk(alpha: float) -> str:
     return f"Truly random data fails such a run at most once in {1 / alpha:,.10g} times."
 
 
-def tests_and_values(results: list[Result], values: int) -> str:
-    """That nothing was found, by how many tests, and how much they read."""
-    read = [row.samples for row in ran(results)]
-    tests, short = count(len(read), "test"), sorted(size for size in read if size < values)
+def values_per_test(results: list[Result], values: int) -> dict[str, str]:
+    """A fact, if some tests read only part of the values."""
     # Tests of tuples leave a few values over, and so in effect read them all.
-    if not (far := [size for size in short if size < 0.99 * values]):
-        return f"{tests} found no fault in {values:,} values."
-    sizes = f"{far[0]:,}" if far[0] == short[-1] else f"from {short[0]:,} to {short[-1]:,}"
-    if len(short) == len(read):
-        return f"{tests} found no fault, reading {sizes} of the {values:,} values."
-    return (
-        f"{tests} found no fault: {len(read) - len(short)} read all {values:,} values, "
-        f"and {len(short)} read fewer ({sizes})."
+    short = sorted(row.samples for row in ran(results) if row.samples < 0.98 * values)
+    whole = len(ran(results)) - len(short)
+    if not short or not short[0]:
+        return {}
+    sizes = f"{short[0]:,}" + f" to {short[-1]:,}" * (short[0] < short[-1])
+    return {"Values per test": f"{whole} read all, and {len(short)} read {sizes}"}
+
+
+def _shown(results: list[Result], reading: Reading) -> str:
+    """Which questions were asked, of how many values."""
+    rows = [row for row in ran(results) if row.family != Family.VALIDITY]
+    name, most = reading.mapping.claim_name, max(row.samples for row in rows)
+    claim = {"uniform": "the uniform distribution"}.get(name, name)
+    claim = claim if len(claim) < 40 else "the claimed distribution"
+    families = {row.family for row in rows}
+    fit, order = Family.UNIFORMITY in families, bool(families - {Family.UNIFORMITY, Family.PERIOD})
+    what = f"departure from independent draws from {claim}"
+    if not (fit and order):
+        what = f"departure from {claim}" if fit else "dependence" if order else "cycle"
+    part = f"{most:,} of the " * (most < 0.98 * reading.samples)
+    return joined(
+        f"{count(len(ran(results)), 'test')} found no {what} in {part}{reading.samples:,} values.",
+        "Their distribution was not tested." * (not fit),
+        "Their independence was not tested." * (not order),
     )
 
 
@@ -93,8 +109,8 @@ def _rare_outcomes(dist: Distribution, least: float) -> list[tuple[float, str]]:
         if 0 < (rest := float(dist.below(median)[0] + dist.sf(median)[0])) < min(least, 0.5):
             return [(rest, f"values other than {value_text(median[0])}")]
     # In a long table all values may be rare, and only their groups are tested.
-    rare = (probs > 0) & (probs < min(least, probs.max(initial=0) / 100))
-    if not rare.any():
+    rare = (probs > UNREACHABLE) & (probs < min(least, probs.max(initial=0) / 100))
+    if not rare.any() or len(atoms) > LISTED:
         return []
     rarest = np.flatnonzero(rare)[np.argmin(probs[rare])]
     return [(float(probs[rarest]), f"the value {value_text(atoms[rarest])}")]

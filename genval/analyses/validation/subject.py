@@ -14,9 +14,9 @@ from genval.diagnosis.explanation import Explanation
 from genval.results.combine import run_of_runs
 from genval.results.kinds import Record, ValidationRun
 from genval.results.plots import Plot
-from genval.results.result import Result
+from genval.results.result import Family, Result
 from genval.results.run import Run, Table
-from genval.results.verdict import failures
+from genval.results.verdict import Verdict, decide, worst
 from genval.runner.battery import Examination
 from genval.runner.subject import Subject
 
@@ -34,6 +34,7 @@ class SourceSubject(Subject):
 
     def __init__(self, source: Source, request: Request) -> None:
         self.source, self.request = source, request
+        self.unrepeatable: list[str] = []
         self.count = source.default_count if request.n is None else request.asked
 
     def records(self) -> dict[str, Any]:
@@ -64,9 +65,11 @@ class SourceSubject(Subject):
             **source.facts,
             **({} if source.seed is None else {"Seed": str(source.seed)}),
             "Battery": f"{settings.battery.name}, at alpha = {settings.alpha:g}",
+            **reach.values_per_test(found.results, found.readings[0].samples),
             "SHA-256": read["sha256"],
         }
         details = {"alpha": settings.alpha, "battery": settings.battery.name, "source": read}
+        details["distribution_verdict"] = why.distribution or _by_rows(found, parts)
         return run_of_runs(
             ValidationRun,
             [replace(part, command="", plots=[], evidence=None) for part in parts],
@@ -77,7 +80,7 @@ class SourceSubject(Subject):
             warnings=self.warnings(found),
             findings=why.paragraphs,
             diagnoses=why.findings,
-            caveats=self.caveats(found),
+            caveats=[*self.caveats(found), *self.unrepeatable],
             results=self.rows(found),
             tables=self.tables(found),
             plots=plots,
@@ -154,14 +157,22 @@ class SourceSubject(Subject):
         elif found.verdict == "linear":
             why = linear.explain(found)
         else:
-            from genval.diagnosis.ranking import diagnose
+            from genval.diagnosis.stream import diagnose
 
-            why = diagnose(failures(found.results), found.outcomes, reading)
+            why = diagnose(found)
         if why.findings and found.ending in ("stopped", "interrupted"):
             how = "stopped at its first failure" if found.ending == "stopped" else "was interrupted"
             later = [f"The run {how}, after {reading.samples:,} values."]
         later += resolution_findings(reading.mapping, found.results)
         return replace(why, paragraphs=[*why.paragraphs, *later])
+
+
+def _by_rows(found: Examination, parts: list[Run]) -> Verdict:
+    """The verdict on the distribution alone, where no fault of order need be allowed for."""
+    if parts:
+        return worst(part.distribution_verdict for part in parts)
+    verdict = decide(r for r in found.results if r.family in (Family.VALIDITY, Family.UNIFORMITY))
+    return "inconclusive" if found.verdict == "inconclusive" else verdict
 
 
 def undecided(found: Examination, too_few: str, tested: str, asked: int) -> str:

@@ -36,7 +36,7 @@ class SerialCorrelation(_Autocorrelations):
     def __init__(self, setup: Setup, lags: int = 8) -> None:
         setup.require(100)
         lags = min(within("lags", lags, 1, MAX_LAGS), setup.size // 4)
-        self.sums = LaggedSums(setup.resolution.levels, lags)
+        self.sums, self.scale = LaggedSums(setup.resolution.levels, lags), _scale(setup)
 
     def result(self) -> list[Outcome]:
         correlations, count = self.sums.autocorrelations(), self.sums.count
@@ -46,7 +46,8 @@ class SerialCorrelation(_Autocorrelations):
             two_tailed(
                 r,
                 signed(p_value, r),
-                f"The correlation at lag {lag} is {r:.2g}; chance gives about ±{count**-0.5:.2g}.",
+                f"The correlation{self.scale} at lag {lag} is {r:.2g}; chance gives about "
+                f"±{count**-0.5:.2g}.",
                 f"lag {lag}",
                 # One plot shows every lag.
                 evidence=(lambda: _plot(correlations, count)) if p_value == min(p_values) else None,
@@ -93,7 +94,8 @@ def long_lags(sample: Block, setup: Setup, first: int = 9) -> Outcome:
     lag, r = int(lags[best]), float(correlations[best])
     p_value = float(correlation_p_values(r, lag, count, score_levels(levels)))
     note = (
-        f"Of the lags from {first:,} to {last:,}, {lag:,} has the strongest correlation: {r:.2g}."
+        f"Of the lags from {first:,} to {last:,}, {lag:,} has the strongest "
+        f"correlation{_scale(setup)}: {r:.2g}."
     )
     near = slice(max(0, best - 30), best + 31)
     return two_tailed(
@@ -102,6 +104,10 @@ def long_lags(sample: Block, setup: Setup, first: int = 9) -> Outcome:
         note,
         evidence=lambda: correlogram("long-lags", lags[near], correlations[near], count, len(lags)),
     ).showing("correlation", lag=lag, value=r)
+
+
+def _scale(setup: Setup) -> str:
+    return " of the values mapped to uniforms" * (setup.claim is not None)
 
 
 def signed(p_value: float, correlation: float) -> Tails:

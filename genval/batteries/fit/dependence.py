@@ -52,7 +52,7 @@ def shared_scale(sample: Block, setup: Setup, lags: int = 16) -> Outcome:
     scores = sums / np.sqrt(np.maximum(norms, 1e-300))
     worst = int(np.argmax(np.abs(scores)))
     correlations = sums / max(squares.sum(), 1e-300)
-    usual = f"How far out a value lies says nothing of how far out the next {lags} do."
+    usual = f"No link is seen between how far out a value lies and how far the next {lags} do."
     lag, tails = worst + 1, normal_tails(scores[worst]).among(lags)
     ranks = signed(sample.words[: 2**20])
     plain = float(np.einsum("i,i", ranks[lag:], ranks[:-lag]) / np.einsum("i,i", ranks, ranks))
@@ -71,8 +71,8 @@ def _shared(lag: int, plain: float, correlation: float) -> str:
     later = "the next one" if lag == 1 else f"the one {lag} places later"
     if abs(plain) > abs(correlation):
         return (
-            f"Each value is correlated with {later}: their ranks have correlation {plain:.2g}, "
-            f"and their magnitudes {correlation:.2g}."
+            f"Each value is correlated with {later}: mapped to uniforms, they have correlation "
+            f"{plain:.2g}, and their magnitudes {correlation:.2g}."
         )
     way = "far out too, as when they share a random scale" if correlation > 0 else "central"
     return (
@@ -112,7 +112,7 @@ def tail_clusters(sample: Block, setup: Setup) -> Outcome:
     share = one_in(2.0 ** ((side == "tails") - depth))
     when = "next" if reach == 1 else f"within {reach} places"
     note = Note(
-        "Extreme values neither cluster nor avoid one another.",
+        "Extreme values are not seen to cluster, or to avoid one another.",
         f"Extreme values {'come in clusters' if close > expected else 'avoid one another'}: "
         f"{close:,} in the {side} (the outermost {share}) have another {when}, "
         f"where {amount(expected)} are expected.",

@@ -1,6 +1,7 @@
 """Too few distinct values: reals that come from fewer random bits than their format holds."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -48,9 +49,10 @@ def distinct_values(sample: Block, setup: Setup) -> Outcome:
         p_value = least_of(min(p_value, repeats.stuck(grain)[0], repeats.in_step(grain)[0]), 3)
     seen = len(repeats.repeated)
     usual = f"{seen:,} of the values repeat an earlier one, which their precision allows."
-    note = Note(usual, lambda: _fault(repeats, grain, lenient))
+    fault, kind, figures = _fault(repeats, grain, lenient) if p_value < 1 else (usual, "", {})
+    note = Note(usual, fault)
     outcome = Outcome(seen, p_value, note, "", len(repeats.values), lambda: _plot(repeats, grain))
-    return outcome.showing("copies", count=seen)
+    return outcome.showing(kind, **figures)
 
 
 @register_test("value-grid", Family.UNIFORMITY, MARGIN)
@@ -120,25 +122,29 @@ def _coherence(uniforms: Floats, grid: int) -> float:
     return float(np.abs(np.exp(2j * np.pi * phases).mean()))
 
 
-def _fault(repeats: Repeats, grain: float, lenient: bool) -> str:
+def _fault(repeats: Repeats, grain: float, lenient: bool) -> tuple[str, str, dict[str, Any]]:
+    """The note, and the kind and the figures of the finding."""
     seen, count = len(repeats.repeated), len(repeats.values)
     stuck, value, times = repeats.stuck(grain)
     in_step, lag, lagged = repeats.in_step(grain)
     telling = max(UNEXPLAINED, repeats.excess(grain))
     if (stuck < telling and stuck <= in_step) or times > max(2, seen / 5):
-        return (
+        note = (
             f"The value {value_text(value)} occurs {times:,} times, though the distribution gives "
             "it no such weight: are values clamped or stuck there?"
         )
+        return note, "value-count", {"value": value, "observed": times, "expected": 0.0}
     if in_step < telling:
-        return f"{lagged:,} values repeat the one exactly {lag:,} step{'s' * (lag > 1)} before."
-    bar = f"{ENOUGH_BITS} random bits allow" if lenient else "their precision allows"
-    return (
-        f"Too few distinct values: {seen:,} of {count:,} repeat an earlier one, where {bar} "
-        f"{amount(repeats.pairs * grain)}, as if only about 2^{math.log2(repeats.levels):.0f} "
-        "outputs were possible. If each is meant to come from B random bits, as when float32 "
-        "values are widened (B = 24), pass --bits B."
+        note = f"{lagged:,} values repeat the one exactly {lag:,} step{'s' * (lag > 1)} before."
+        return note, "copies", {"count": lagged, "lag": lag}
+    bar, bits = f"{ENOUGH_BITS} random bits allow", math.log2(repeats.levels)
+    note = (
+        f"{seen:,} of {count:,} values repeat an earlier one, where "
+        f"{bar if lenient else 'their precision allows'} {amount(repeats.pairs * grain)}, as if "
+        f"only about 2^{bits:.0f} outputs or seeds were possible."
     )
+    widened = " If they come from float32 uniforms, and that is meant, pass --bits 24."
+    return note + widened * (22 < bits < 26), "copies", {"count": seen, "among": count}
 
 
 def _plot(repeats: Repeats, grain: float) -> Plot:

@@ -27,7 +27,7 @@ from genval.batteries.fit.claims import with_one_plot
 from genval.batteries.fit.dependence import centred, folded, signed
 from genval.batteries.pvalues import least_of, normal_tails
 from genval.batteries.registry import Definition, register_test
-from genval.core.arrays import Numbers, Words
+from genval.core.arrays import Numbers, Words, centred_ranks, correlation
 from genval.core.block import Block
 from genval.results.plots import Layer, Plot, coordinates
 
@@ -42,7 +42,7 @@ def margins(sample: Block, setup: Setup) -> list[Outcome]:
     setup.require(LEAST_VECTORS * width)
     rows = sample.words[: len(sample) // width * width].reshape(-1, width)
     columns = np.ascontiguousarray(rows.T)
-    outcomes = with_one_plot([_correlations(columns), _tables(columns, 2)])
+    outcomes = with_one_plot([_correlations(columns, sample.draws), _tables(columns, 2)])
     return outcomes + [
         _tables(columns, size) for size in sorted({3, width}) if 3 <= size <= min(width, 16)
     ]
@@ -137,7 +137,7 @@ def _worst(given: dict[int, Any]) -> list[Outcome]:
     return worst
 
 
-def _correlations(columns: Words) -> Outcome:
+def _correlations(columns: Words, draws: Numbers) -> Outcome:
     """Self-normalised sums of products of symmetric scores, as in the test of a shared scale."""
     width = len(columns)
     scores = centred(np.vstack([signed(columns), folded(columns)]))
@@ -150,9 +150,12 @@ def _correlations(columns: Words) -> Outcome:
     pair = owner[first], owner[second]
 
     def fault() -> str:
-        figure = products[first, second] / np.sqrt(
-            products[first, first] * products[second, second]
-        )
+        # Of the values themselves: the noise that breaks their ties would weaken it.
+        ranks = [centred_ranks(draws[m : columns.size : width]) for m in pair]
+        sides = [
+            np.abs(r) if at >= width else r for r, at in zip(ranks, (first, second), strict=True)
+        ]
+        figure = correlation(*sides)
         what = ("their ranks", "one's rank and the other's magnitude", "their magnitudes")
         sizes = int(first >= width) + int(second >= width)
         cause = ", as when they share a random scale" if sizes == 2 and figure > 0 else ""
@@ -161,7 +164,7 @@ def _correlations(columns: Words) -> Outcome:
             f"correlation {figure:.2g}{cause}."
         )
 
-    usual = "No two margins are correlated, in their values or in their magnitudes."
+    usual = "No correlation is seen between margins, in their values or their magnitudes."
     note = Note(usual, fault)
     return two_tailed(
         z[first, second], tails, note, "correlation", None, lambda: _plot(columns, *pair)

@@ -73,7 +73,7 @@ def residues(sample: Block, setup: Setup) -> list[Outcome]:
             looks.append((fit.upper, -fit.statistic / fit.df, modulus, by_part))
     least, strength, modulus, by_part = min(looks)
     p_value = least_of(least, len(looks))
-    usual = f"Residues modulo 2 to {MODULI[-1]} are as expected in every part of the range."
+    usual = f"Residues modulo 2 to {MODULI[-1]} show no departure in any part of the range."
     note = Note(usual, lambda: _fault(tally, modulus, by_part))
     outcome = Outcome(-strength, p_value, note, "", used, lambda: _plot(tally, modulus))
     outcome = outcome.showing("low-bits", modulus=modulus)

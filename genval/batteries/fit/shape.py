@@ -58,7 +58,7 @@ class Shape:
         sizes = np.abs(totals)
         degree = int(np.argmax(sizes >= min(0.8 * sizes.max(), GROSS * count)))
         above = bool(totals[degree] > 0)
-        usual = "The centre, spread and shape of the values are as claimed."
+        usual = "No departure is seen in the centre, spread or shape of the values."
         note = Note(usual, lambda: self._sentence(degree, above, np.concatenate(kept)))
         outcome = Outcome(sizes.max() / math.sqrt(count), p_value, note, evidence=evidence)
         if degree < 2:

@@ -133,7 +133,7 @@ class CutTails(_Extremes):
         cut = (lower, upper) if both < min(tails) else (worse,)
         limits = {"high" if end.upper else "low": end.value for end in cut}
         fault = cut_sentence(limits.get("low"), limits.get("high"), missing)
-        note = Note("The values reach as far into both tails as they should.", fault)
+        note = Note("Neither tail is seen to be cut short.", fault)
         outcome = Outcome(missing, p_value, note, evidence=self.evidence("cut-tail", worse.upper))
         return outcome.showing("cut-tails", expected=missing, **limits)
 
@@ -180,7 +180,7 @@ class TailWeight(_TailTest):
         expected = self.count * probability
         subject = "The tails are" if side == "both" else f"The {side} tail is"
         note = Note(
-            f"Both tails hold their share of the values, down to {one_in(looks[-1][1] / 2)}.",
+            f"No departure is seen in either tail, down to {one_in(looks[-1][1] / 2)}.",
             f"{subject} too {'heavy' if hits > expected else 'light'}: {hits:,} values lie in "
             f"the outermost {one_in(probability)}, where {amount(expected)} are expected.",
         )

@@ -48,7 +48,7 @@ def histogram_fit(counts: Counts, probs: Floats, what: str, variant: str = "") -
             f"against {amount(total * probs[worst])} expected."
         )
 
-    usual = f"The number of {what} is distributed as it should be: it averages {seen:.4g}."
+    usual = f"The number of {what} shows no departure: it averages {seen:.4g}."
     note = Note(usual, fault)
     return Outcome(fit.statistic, fit.upper, note, variant, total, df=fit.df)
 

@@ -9,7 +9,7 @@ from scipy import special
 from genval.batteries import chi_square
 from genval.batteries.base import Family, Irrelevant, Note, Outcome, Skip, two_tailed
 from genval.batteries.objects.counts import histogram_fit, tied_cells, worst_cell
-from genval.batteries.pvalues import binomial_tails, least_of
+from genval.batteries.pvalues import binomial_tails, binomial_upper, least_of
 from genval.batteries.registry import record_test
 from genval.core.arrays import Floats, Numbers
 from genval.core.text import amount
@@ -50,13 +50,17 @@ def item_positions(rows: "Arrangements") -> Outcome:
         tails, cell = worst_cell(rows.positions, rows.count, 1 / rows.n)
         p_cell = tails.p_value
         p_value, (item, place) = least_of(min(p_value, p_cell), 2), divmod(cell, rows.k)
+        most = int(rows.positions.max())
+        if binomial_upper(most, rows.count, 1 / rows.n) < max(p_cell, 1e-12):
+            # Of two clear faults, an excess is the easier to picture.
+            item, place = divmod(int(rows.positions.argmax()), rows.k)
         if p_cell < 0.05:
             seen = (
                 f"item {rows.labels.name(item)} is at position {place + 1} in "
                 f"{rows.positions[item, place]:,} of {rows.count:,} rows, against "
                 f"{amount(rows.count / rows.n)} expected"
             )
-    usual = f"Each item is equally likely at each position: {chi_square.figure(fit)}."
+    usual = f"No item is seen to favour a position: {chi_square.figure(fit)}."
     fault = f"Items favour some positions: {seen}."
     return Outcome(fit.statistic, p_value, Note(usual, fault), samples=rows.count, df=fit.df)
 

@@ -27,7 +27,7 @@ def symbol_counts(rows: "Strings") -> Outcome:
     p_value = least_of(min(fit.upper, p_cell), 2)
     seen = f"{quoted(rows.format.symbols[worst])} occurs {times(rows.totals[worst], total / size)}"
     note = Note(
-        f"The {size} symbols occur equally often: {chi_square.figure(fit)}.",
+        f"The {size} symbols show no bias: {chi_square.figure(fit)}.",
         f"The symbols are not equally likely: {seen if p_cell < 0.05 else chi_square.figure(fit)}.",
     )
     return Outcome(fit.statistic, p_value, note, samples=total, df=fit.df)
@@ -57,5 +57,5 @@ def symbol_positions(rows: "Strings") -> Outcome:
     else:
         seen = f"it holds {symbol} {times(counts[worst], total / len(counts))}"
         fault = f"Position {place + 1} is biased: {seen if singled else chi_square.figure(fit)}."
-    usual = f"At each of {len(found)} positions, the symbols occur equally often."
+    usual = f"At each of {len(found)} positions, no bias is seen in the symbols."
     return Outcome(fit.statistic, p_value, Note(usual, fault), "", rows.count, df=fit.df)

@@ -43,7 +43,7 @@ def coordinates(vectors: "Vectors") -> Outcome:
     """For joint distributions: each coordinate against its own distribution."""
     kept = _kept(vectors)
     worst = worst_column(kept.margins)
-    usual = "Each coordinate by itself has the claimed distribution."
+    usual = "No departure is seen in any coordinate by itself."
     note = Note(usual, lambda: _coordinate_fault(vectors, kept, worst.column))
     return Outcome(worst.statistic, worst.p_value, note, samples=len(kept.rows))
 
@@ -58,7 +58,7 @@ def covariances(vectors: "Vectors") -> Outcome:
         left = f"{_pair(vectors, first, second)} keep a correlation of {correlation:.2g}"
         return _correlation_fault(vectors, kept) or f"After whitening, {left}."
 
-    note = Note("The coordinates are correlated as claimed.", fault)
+    note = Note("No departure is seen in the coordinates' correlations.", fault)
     return Outcome(correlation, p_value, note, samples=len(kept.rows))
 
 
@@ -77,7 +77,7 @@ def conditionals(vectors: "Vectors") -> list[Outcome]:
             given + text if worst.column else text.capitalize()
         )
 
-    usual = "Given the earlier ones, each coordinate has the claimed distribution."
+    usual = "No departure is seen in any coordinate, given the earlier ones."
     note = Note(usual, fault)
     single = Outcome(worst.statistic, worst.p_value, note, "single", len(kept.rows))
     return [single, _tables(vectors, kept.steps)]
@@ -94,7 +94,7 @@ def radius(vectors: "Vectors") -> list[Outcome]:
     worst = worst_column(uniforms[:, None])
     subject = "After whitening, the distance from the centre"
     note = Note(
-        f"{subject} has the claimed distribution.",
+        f"{subject} shows no departure from the claim.",
         lambda: f"{subject} does not have the claimed distribution: {_band(uniforms)}.",
     )
     row, step = np.unravel_index(np.argmax(np.abs(normal)), normal.shape)

@@ -43,7 +43,7 @@ def fit(rows: Rows) -> Outcome:
     odd = [place for place, (p, _) in found.items() if p == least or p * len(found) < REMARKABLE]
     same = np.ptp(rows.labels[odd[0]]) == 0
     what = "is always the same" if same else "does not follow the distribution"
-    usual = f"The outcomes follow the distribution at {_each(len(found), 'position')}."
+    usual = f"No departure is seen at {_each(len(found), 'position')}."
     fault = f"Draw {odd[0] + 1} {what}{_more(len(odd) - 1, 'later position')}."
     return Outcome(statistic, p_value, Note(usual, fault))
 

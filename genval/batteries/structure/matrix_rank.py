@@ -42,7 +42,9 @@ def matrix_rank(sample: Block, setup: Setup, view: str = "all", columns: int = 4
         "less than its width means that some xor of the bits is always 0."
     )
     p_value = rank_at_most(rank, rows, 64 * width)
-    return Outcome(rank, p_value, note, samples=used, state_bits=rank if p_value < 1 else None)
+    # The rank is the size of the state only if further columns would add nothing to it.
+    saturated = rank <= 64 * width - min(32 * width, 128)
+    return Outcome(rank, p_value, note, samples=used, state_bits=rank if saturated else None)
 
 
 def rank_at_most(rank: int, rows: int, columns: int) -> float:

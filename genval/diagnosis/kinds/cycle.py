@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from genval.diagnosis.fault import Fault
+from genval.diagnosis.fault import Case, Fault, Standing
 
 
 @dataclass(frozen=True)
@@ -10,3 +10,6 @@ class Cycle(Fault):
     KIND = "cycle"
 
     period: int
+
+    def standing(self, case: Case) -> Standing:
+        return Standing.PATTERN

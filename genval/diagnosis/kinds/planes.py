@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from genval.diagnosis.fault import Fault
+from genval.diagnosis.fault import Case, Fault, Standing
 
 
 @dataclass(frozen=True)
@@ -12,3 +12,6 @@ class Planes(Fault):
     dimension: int
     vector: list[int]
     count: int | None = None
+
+    def standing(self, case: Case) -> Standing:
+        return Standing.PLANES

@@ -8,9 +8,8 @@ import numpy as np
 
 from genval.core.text import to_error
 from genval.diagnosis.departures import Departure, quartiles, standardised
+from genval.diagnosis.kinds.step import NAMES
 from genval.diagnosis.sample import BinnedSample
-
-_NAMES = {"sd": "standard deviation", "iqr": "interquartile range"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,6 @@ class WrongScale(Departure):
             variance = f" (the variance is {times} times the claimed one)"
         return (
             f"{'They are also' if follows else 'The values are'} spread too "
-            f"{'widely' if self.above else 'narrowly'}: their {_NAMES[self.statistic or '']} is "
+            f"{'widely' if self.above else 'narrowly'}: their {NAMES[self.statistic or '']} is "
             f"{to_error(self.observed, error)}, not {to_error(claimed, exact)}{variance}."
         )

@@ -16,6 +16,7 @@ class Sorted(Fault):
 
     group: int | None = None
     distinct: bool | None = None
+    mean_gap: float | None = None  # given if they rise at a steady rate, by uneven steps
 
     @classmethod
     def find(cls, values: Numbers, cyclic: bool) -> Self | None:
@@ -23,12 +24,21 @@ class Sorted(Fault):
         if not (np.any(values[1:] > values[:-1]) and np.any(values[1:] < values[:-1])):
             # Random order would have to put all but the commonest value in just these places.
             others = len(values) - np.unique(values, return_counts=True)[1].max()
-            return cls() if others >= 10 else None
+            floats = values.astype(np.float64)
+            gaps, straight = np.diff(floats), np.corrcoef(floats, np.arange(len(floats)))[0, 1]
+            times = straight > 0.99 and 0.05 < gaps.std() / gaps.mean() < 2
+            return cls(mean_gap=float(gaps.mean()) if times else None) if others >= 10 else None
         if cyclic or (length := group_length(values)) < 2:
             return None
         return cls(length, never_repeats(values, length))
 
     def sentence(self) -> str:
+        if self.mean_gap:
+            return (
+                f"The values are sorted, and look like event times, {self.mean_gap:.3g} apart on "
+                "average. To test the gaps, give their differences (numpy.diff) instead, with "
+                "their distribution: expon for a Poisson process."
+            )
         if self.group is None:
             return "The values are sorted."
         unique = " and holds no value twice" * bool(self.distinct)

@@ -21,8 +21,9 @@ from genval.mapping.cdf.angles import Angles
 from genval.mapping.cdf.cache import CachedCdf
 from genval.mapping.cdf.cells import NEGLIGIBLE, AtomCells, CdfCells, RealCells
 from genval.mapping.noise import Noise
-from genval.mapping.resolution.precision import HALVES, Binary, Precision, infer_precision
+from genval.mapping.resolution.precision import Binary, Precision, infer_precision
 from genval.mapping.resolution.random_bits import measure_draws, repeat_grain
+from genval.mapping.resolution.readings import settled
 from genval.mapping.uniform import uniform_mapping
 from genval.mapping.uniform_integers import IntegerMapping
 from genval.mapping.validity import Validity
@@ -268,11 +269,11 @@ def _cells(
         return cells, f"angles {angles.precision.phrase}, {wrapping}", []
 
     precision = infer_precision(values[~np.isin(values, atoms)] if len(atoms) else values, stored)
-    if stored is None and (precision.printed or precision.kind in HALVES) and len(distinct) < 3:
-        # With so coarse a grid, a constant or a coin would pass for any narrow distribution.
-        precision = Precision()
-    warnings = []
-    if precision.printed and whole and precision.spacing(np.array([commonest]))[0] >= 1:
+    warnings: list[str] = []
+    if stored is None and len(values):
+        precision, warnings = settled(dist, precision, *_tally(ordered))
+    coarse = precision.printed and precision.spacing(np.array([commonest]))[0] >= 1
+    if coarse and whole and not warnings:
         warnings.append(
             f"The values are whole numbers, but {dist.name} is continuous, so they were taken as "
             "rounded to the nearest: if they are counts, claim a discrete distribution with --dist."

@@ -88,11 +88,11 @@ class Vectors(Coder):
         return self.name(int(self.steps[step]))
 
     def precision_of(self, values: Numbers) -> Precision:
-        """How they were recorded. A value or two would lie on some coarse grid by luck."""
+        """How they were recorded. A value or two would lie on some binary grid by luck."""
         finite = values[np.isfinite(values)]
-        if len(np.unique(np.abs(finite))) <= 2:
-            return Precision(self._stored or "double")
-        return infer_precision(finite, self._stored)
+        found = infer_precision(finite, self._stored)
+        few = len(np.unique(np.abs(finite))) <= 2
+        return Precision(self._stored or "double") if few and not found.printed else found
 
     def recorded(self, *precisions: Precision) -> None:
         """Settle the resolution and the description, given how the values were recorded."""

@@ -5,7 +5,7 @@ recorded in. It reports a grid only where values that use their whole format wou
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ GAP_SAMPLE = 4096
 FITTED = 16  # so many values pin down any divisor below about (1 / error)^0.9
 EVIDENCE = 24  # in bits, after paying for the search
 STRAYS = 500  # one value in so many may be off the grid
+NEAR = 0.05  # of a step
 LEAST_COHERENCE = 0.3
 ROUNDED_BITS = 4  # how many last bits of a double a few additions can leave uneven
 
@@ -31,12 +32,14 @@ class ValueGrid:
     Attributes:
         probability: A bound on the probability that values of full resolution show any such grid.
         exact: Whether k can be recovered; if not, only the steps between neighbours are regular.
+        strays: Whether a few of the values are off it.
     """
 
     divisor: float
     offset: float
     probability: float
     exact: bool = True
+    strays: bool = False
 
     @property
     def steps(self) -> int:
@@ -56,12 +59,17 @@ def spell_divisor(divisor: int) -> str:
     return f"({text})" if "+" in text or "-" in text else text
 
 
-def find_grid(uniforms: Numbers, width: float) -> ValueGrid | None:
-    """The coarsest grid that holds the values."""
+def find_grid(uniforms: Numbers, width: float, inverted: bool = False) -> ValueGrid | None:
+    """The coarsest grid that holds the values. If they are `inverted` draws, the inverse CDF has
+    an error of its own, and they need only be near it.
+    """
     values = np.unique(thinned(uniforms, SAMPLE)).astype(np.float64)
     if len(values) < 5:
         return None
-    exact = _exact_grid(values, width)
+    if exact := _exact_grid(values, width, inverted):
+        phases = uniforms[: 2**20].astype(np.float64) * exact.divisor - exact.offset
+        missed = np.abs(phases - np.rint(phases)).max() > _allowance(exact.divisor, width)
+        exact = replace(exact, strays=bool(missed))
     return exact or _nearly_binary_grid(np.unique(thinned(uniforms, GAP_SAMPLE)), width)
 
 
@@ -81,7 +89,7 @@ def uneven_bits(uniforms: Numbers) -> int:
     return 0
 
 
-def _exact_grid(values: Floats, width: float) -> ValueGrid | None:
+def _exact_grid(values: Floats, width: float, inverted: bool) -> ValueGrid | None:
     """Of the usual divisors and the one that a lattice proposes, the least that fits closely."""
     costs: dict[float, float] = dict.fromkeys(_USUAL, 9.0)
     if proposed := _proposed_divisor(values, width):
@@ -99,6 +107,8 @@ def _exact_grid(values: Floats, width: float) -> ValueGrid | None:
         for offset in (0.0, 0.5, centre):
             misses = np.sort(np.abs((phases - offset + 0.5) % 1 - 0.5))
             kept = len(values) - len(values) // STRAYS
+            if misses[kept - 1] > max(_allowance(divisor, width), NEAR * inverted):
+                continue
             # A format has points on the grid itself, however close the fit.
             luck = 2 * misses[kept - 1] + max(divisor * _ULP, _shared(divisor, width))
             evidence = (2 * kept - len(values) - 2) * -math.log2(luck) - costs[divisor]
@@ -110,6 +120,11 @@ def _exact_grid(values: Floats, width: float) -> ValueGrid | None:
         if luck <= max(1.2 * best, 0.01) and len(np.unique(cells)) >= 0.9 * len(values):
             return grid
     return None
+
+
+def _allowance(divisor: float, width: float) -> float:
+    """How many steps a value on the grid may be moved by its format."""
+    return divisor * (width * (1.1 if divisor % 1 == 0 else 3) + 16 * _ULP)
 
 
 def _shared(divisor: float, width: float) -> float:
@@ -145,7 +160,7 @@ def _nearly_binary_grid(values: Floats, width: float) -> ValueGrid | None:
     for bits in range(8, math.ceil(-math.log2(width * 1.9))):
         steps = gaps * 2.0**bits
         steps = steps[steps > 8]
-        if len(steps) >= 40:
+        if len(steps) >= 40 and len(np.unique(np.rint(steps))) >= 20:
             coherence = float(np.cos(2 * np.pi * (steps % 1)).mean())
             # Gaps of over 8 steps have a mean cosine under 0.1 in any smooth distribution.
             probability = 53 * math.exp(-len(steps) * max(coherence - 0.1, 0) ** 2 / 2)

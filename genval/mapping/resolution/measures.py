@@ -24,8 +24,9 @@ def of_grid(grid: ValueGrid, held: float, inverted: bool = False) -> Measure:
     """
     bits = _rounded(math.log2(grid.divisor))
     subject = "The uniforms behind the values" if inverted else "The values"
-    seen = f"{subject} {'lie on' if grid.exact else 'keep close to'} {grid}"
-    seen += f", so each holds {bits} random bits"
+    how = "keep close to" if not grid.exact else "nearly all keep to" if grid.strays else "lie on"
+    seen = f"{subject} {how} {grid}"
+    seen += f", so each holds at most {bits} random bits"
     if grid.divisor >= ENOUGH_LEVELS:
         return Measure(bits, f"{seen}. They were tested at that resolution. {_NO_FAULT}")
     if grid.divisor >= held:

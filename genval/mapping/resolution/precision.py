@@ -14,6 +14,7 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.core.errors import GenvalError
 from genval.core.spec import quoted
+from genval.core.text import value_text
 
 MAX_DIGITS = 15  # a double holds no more for certain
 EXAMINED = 2**14
@@ -35,15 +36,19 @@ class Precision:
     """A binary format, a fixed number of decimals (-2 for hundreds), or of significant digits.
 
     `stored` is the format that decimals or digits were printed from, which may be the coarser grid.
+    The last decimal may keep to a `multiple` of 2 or 5, and may have been `cut` "down", "up" or
+    "towards 0" instead of rounded.
     """
 
     kind: Binary | Literal["decimals", "significant"] = "double"
     digits: int = 0
     stored: Binary = "double"
+    multiple: int = 1
+    cut: str = ""
 
     def __str__(self) -> str:
-        if self.digits < 0:
-            return f"the nearest {10**-self.digits:,}"
+        if self.digits < 0 or self.multiple > 1:
+            return f"the nearest {value_text(self.multiple * 10.0**-self.digits)}"
         plural = "" if self.digits == 1 else "s"
         return {
             "double": "double precision",
@@ -63,6 +68,7 @@ class Precision:
     def phrase(self) -> str:
         """How the values are written: "in double precision", "to 4 decimals from float16"."""
         origin = f" from {self.stored}" * (self.stored != "double")
+        origin += f", cut {self.cut}" * bool(self.cut)
         return f"to {self}{origin}" if self.printed else f"in {self}"
 
     @property
@@ -86,7 +92,7 @@ class Precision:
         """The distance from each value to the next one, away from 0, that could be recorded."""
         magnitude = np.abs(values)
         if self.kind == "decimals":
-            return np.full(values.shape, 10.0**-self.digits)
+            return np.full(values.shape, self.multiple * 10.0**-self.digits)
         if self.kind == "significant":
             return np.where(magnitude > 0, 10.0 ** (_exponent(magnitude) + 1 - self.digits), 0.0)
         if self.kind in HALVES:
@@ -110,6 +116,10 @@ class Precision:
             inward = self.spacing(centre - np.sign(centre) * step / 100)
         low = centre - np.where(centre > 0, inward, step) / 2
         high = centre + np.where(centre < 0, inward, step) / 2
+        if self.cut:
+            down = self.cut == "down" or (self.cut != "up" and centre >= 0)
+            up = self.cut == "up" or (self.cut != "down" and centre <= 0)
+            return centre - up * 2 * (centre - low), centre + down * 2 * (high - centre)
         if self.stored == "double":
             return low, high
         # All that rounds to a stored number which is printed so. A tie prints an even last digit.
@@ -130,10 +140,12 @@ def checked_format(name: object) -> Binary | None:
     if name is None:
         return None
     spelled = str(getattr(name, "__name__", name)).lower().rpartition(".")[2]
-    for kind in (*HALVES, "float32"):
-        if spelled == kind:
+    for kind in SIGNIFICANT_BITS:
+        if spelled.replace("float64", "double") == kind:
             return kind
-    raise GenvalError(f"--precision must be float16, bfloat16 or float32, not {quoted(name)}")
+    raise GenvalError(
+        f"--precision must be float16, bfloat16, float32 or double, not {quoted(name)}"
+    )
 
 
 def infer_precision(head: Numbers, stored: Binary | None = None) -> Precision:
@@ -142,6 +154,8 @@ def infer_precision(head: Numbers, stored: Binary | None = None) -> Precision:
     Args:
         stored: The binary format, if the user has declared it.
     """
+    if stored == "double":
+        return Precision()
     flat = np.ravel(head)
     values = _usable(flat[:: max(1, len(flat) // EXAMINED) | 1])
     if len(values) < EXAMINED // 8 < len(flat):
@@ -221,7 +235,10 @@ class _Sample:
     def spelled(self, printed: Precision) -> Numbers:
         """Which decimals spell a stored number, to all their digits or as briefly as can be."""
         step, nearest = printed.spacing(self.values), printed.nearest(self.values)
-        spelled = np.abs(self.values - nearest) <= 0.51 * step + TOLERANCE * np.abs(self.values)
+        miss, slop = np.abs(self.values - nearest) / step, TOLERANCE * np.abs(self.values) / step
+        # A tie prints an even last digit. Counting the odd one too would let any decimals pass.
+        odd_tie = (np.abs(miss - 0.5) < 1e-6) & (np.rint(self.values / step) % 2 == 1)
+        spelled = (miss <= 0.5 + 1e-3 + slop) & ~(odd_tie & (printed.stored in HALVES))
         for kind in (np.float32, np.float16)[: 1 + (printed.stored == "float16")]:
             if not spelled.all():
                 spelled = max(spelled, _are_shortest(self.values, nearest, kind), key=np.sum)

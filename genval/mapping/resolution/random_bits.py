@@ -54,7 +54,7 @@ def measure_draws(
 
     usual = (masses <= np.quantile(masses, 0.9)) & (np.abs(up_to - 0.5) < 0.49)
     width = max(CDF_ERROR, float(masses[usual].max(initial=0)))
-    if grid := find_grid((below + up_to)[usual] / 2, width):
+    if grid := find_grid((below + up_to)[usual] / 2, width, inverted=True):
         measure = measures.of_grid(grid, 1 / grain, inverted=True)
         return measure, max(grid.steps, FEWEST_LEVELS)
 

@@ -1,0 +1,90 @@
+"""The other ways in which decimals may have been recorded.
+
+How the values were rounded is a guess, and a guess must not cause a failure. So the claim is tried
+under each reading that the values allow, before any test runs.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from genval.core.arrays import Floats, Numbers
+from genval.core.defaults import LEAST_COUNT
+from genval.core.errors import GenvalError
+from genval.core.text import value_text
+from genval.distributions.base import Distribution
+from genval.mapping.resolution.precision import HALVES, Precision
+
+MULTIPLES = (25, 5, 2)
+LEAST_DISTINCT = 12  # fewer may all be even by luck
+MOST_DISTINCT = 2**17  # with more, the cells are too fine for the reading to matter
+MISSES, FITS = 1e-3, 1e-2  # p-values
+
+
+def settled(
+    dist: Distribution, guess: Precision, distinct: Floats, counts: Numbers
+) -> tuple[Precision, list[str]]:
+    """The guess, or another reading if only that fits the claim; and what to warn of."""
+    if len(distinct) == 1:
+        _refuse_if_rounded(dist, guess, float(distinct[0]), int(counts[0]))
+        return Precision(), []
+    if not guess.printed or len(distinct) > MOST_DISTINCT:
+        return Precision() if guess.kind in HALVES and len(distinct) < 3 else guess, []
+    plain, coarser = replace(guess, stored="double"), []
+    if guess.kind == "decimals":
+        whole = np.rint(distinct * 10.0**guess.digits)
+        coarser = [replace(plain, multiple=m) for m in MULTIPLES if not np.any(whole % m)][:1]
+    if coarser and len(distinct) >= LEAST_DISTINCT:
+        guess, plain, coarser = coarser[0], coarser[0], []
+    if dist.kind != "continuous" or _fit(dist, guess, distinct, counts) > MISSES:
+        return guess, []
+    if len(distinct) == 2:
+        # So coarse a grid would let a coin pass for too many distributions.
+        return guess if _fit(dist, guess, distinct, counts) > MISSES**2 else Precision(), []
+    for other in (plain, *coarser, *(replace(plain, cut=c) for c in ("down", "towards 0", "up"))):
+        if other != guess and _fit(dist, other, distinct, counts) > FITS:
+            warning = (
+                f"The values fit {dist.name} if their digits were cut {other.cut}, but not if they "
+                "were rounded to the nearest, so they were read as cut. If they were rounded, they "
+                "are off by half a step: save more digits to tell."
+            )
+            return other, [warning] * bool(other.cut)
+    return guess, []
+
+
+def _fit(dist: Distribution, reading: Precision, distinct: Floats, counts: Numbers) -> float:
+    """A rough p-value, from the mean, the greatest distance between the CDFs, and the counts."""
+    (below, up_to), total = map(dist.cdf, reading.cell(distinct)), counts.sum()
+    running = np.cumsum(counts) / total
+    distance = max(np.abs(running - up_to).max(), np.abs(running - counts / total - below).max())
+    mean = counts @ (below + up_to) / (2 * total)
+    expected = total * (up_to - below)
+    full = expected >= 5
+    deviance = np.sum(np.square(counts - expected)[full] / expected[full])
+    return min(
+        math.erfc(abs(mean - 0.5) * math.sqrt(6 * total)),
+        2 * math.exp(-2 * total * distance**2),
+        float(special.chdtrc(max(1, np.count_nonzero(full)), deviance)),
+    )
+
+
+def _refuse_if_rounded(dist: Distribution, guess: Precision, value: float, count: int) -> None:
+    """A constant is either a stuck sampler or a narrow distribution that was rounded away."""
+    reading = guess if guess.printed else Precision("decimals", 0)
+    low, high = np.ravel(reading.cell(np.array([value])))
+    rounded, exact = (
+        np.ptp(dist.cdf(value + np.array([low - value, high - value]) * share))
+        for share in (1, 1e-12)
+    )
+    if (
+        count >= LEAST_COUNT
+        and (guess.printed or not value)
+        and count * (1 - rounded) < 10
+        and exact < 0.01
+    ):
+        raise GenvalError(
+            f"every value is {value_text(value)}, as those of {dist.name} would be if they were "
+            "rounded so: save more digits, or pass --precision double if they are exact"
+        )
