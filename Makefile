@@ -8,7 +8,8 @@ demo: $(VENV)/.runtime
 	mkdir -p demo
 	$(BIN)/genval test randu --report demo/randu.html || [ $$? -eq 1 ]
 	$(BIN)/genval compare randu mt19937 pcg64 --report demo/comparison.html
-	@echo "Open demo/randu.html and demo/comparison.html in a browser."
+	$(BIN)/genval suite reports/engine/engine.toml --report demo/engine.html
+	@echo "Open demo/randu.html, demo/comparison.html and demo/engine.html in a browser."
 
 test: $(VENV)/.development
 	$(BIN)/pytest -n auto --maxprocesses 4

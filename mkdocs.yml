@@ -46,6 +46,7 @@ nav:
   - Start: index.md
   - Tutorials:
       - tutorials/validate.md
+      - tutorials/engine.md
       - tutorials/lcg.md
       - tutorials/resimulation.md
   - How-to:
@@ -71,6 +72,7 @@ nav:
       - reference/lcg.md
       - reference/recurrences.md
       - reference/resimulation.md
+      - reference/suites.md
       - reference/reports.md
       - reference/python.md
       - reference/api.md

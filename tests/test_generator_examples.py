@@ -17,7 +17,7 @@ FILES = sorted(ROOT.glob("generators/*.py"))
 # The test that must lead the report, words of its sentence, and the flags that make it quick.
 FAULTS = {
     "broken_cut_tails": ("cut-tails", "cut short", "--only cut-tails"),
-    "broken_disc": ("points-cells", "uniform in the region", "-n 5000"),
+    "broken_disc": ("points-cells", "within 0.5 of the centre", "-n 5000"),
     "broken_end_points": ("end-points", "an end point", "--only end-points -n 1000"),
     "broken_few_values": ("distinct-values", "2^32", "--only distinct-values"),
     "broken_modulo": ("modulo-bias", "modulo 100", "--only modulo-bias -n 1e5"),

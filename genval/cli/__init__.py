@@ -23,6 +23,7 @@ COMMANDS = {
     "resim": "resim",
     "sample": "sample",
     "compare": "compare",
+    "suite": "suite",
     "report": "report",
     "list": "listing",
 }
@@ -52,6 +53,7 @@ def run(arguments: list[str]) -> int:
     """Carry out a command line and return its exit code."""
     chosen = arguments[:1] if arguments and arguments[0] in COMMANDS else list(COMMANDS)
     try:
+        _refuse_several_claims(arguments)
         code = build_app(chosen)(arguments or ["--help"], "genval", standalone_mode=False)
         sys.stdout.flush()
     except GenvalError as error:
@@ -81,6 +83,15 @@ def main() -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # spares the last collection, which only delays the exit
     sys.exit(code)
+
+
+def _refuse_several_claims(arguments: list[str]) -> None:
+    """Of a flag that is given twice, only the last would count."""
+    if sum(word.partition("=")[0] == "--dist" for word in arguments) > 1:
+        raise GenvalError(
+            '--dist is given more than once: for vectors, list the margins in one, as in "norm, '
+            'expon"; for sources with claims of their own, use `genval suite`'
+        )
 
 
 def _refuse(message: str) -> int:

@@ -69,7 +69,7 @@ class Claimed:
     bits: Bits = None
     range: Annotated[Text, text("--range", "LO:HI", "Integers lie from LO to HI inclusive.")] = None
     precision: Annotated[
-        Text, text("--precision", "P", "Values were rounded to float16, bfloat16 or float32.")
+        Text, text("--precision", "P", "The values' format: float16, bfloat16, float32 or double.")
     ] = None
     alphabet: Annotated[
         Text,

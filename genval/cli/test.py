@@ -43,6 +43,10 @@ def command(
             "Test N consecutive seeds: their first outputs, and their streams interleaved.",
         ),
     ] = None,
+    within: Annotated[
+        options.Texts,
+        text("--within", "NAME=SIZE", "A pass must show this accuracy: mean=1%,q0.995=2%."),
+    ] = None,
     stop_early: Annotated[
         bool, Option("--stop-early", help="Look at each doubling; stop at the first failure.")
     ] = False,
@@ -56,5 +60,10 @@ def command(
 
     output = Output.taken_from(flags)
     output.check(input_paths(source, transform, *map(flags.get, ("generator", "dist", "battery"))))
-    flags |= {"transform": transform, "inputs": inputs, "across_seeds": across_seeds}
+    flags |= {
+        "transform": transform,
+        "inputs": inputs,
+        "across_seeds": across_seeds,
+        "within": within,
+    }
     return output.deliver(validate(source, stop_early=stop_early, **given(flags)), strict)

@@ -44,6 +44,16 @@ def one_in(probability: float) -> str:
     return f"1 in {odds:,.0f}" if odds < 1e9 else f"1 in 10^{len(f'{odds:.0f}') - 1}"
 
 
+def once_in(alpha: float) -> str:
+    """A risk as "once in 7,042 times", never understated."""
+    odds = 1 / alpha
+    return (
+        "once in "
+        f"{math.floor(odds + 1e-6) if odds >= 10 else math.floor(10 * odds + 1e-6) / 10:,.15g} "
+        "times"
+    )
+
+
 def value_text(value: float) -> str:
     """A draw, with the digits that a reader needs."""
     whole = float(value).is_integer() and abs(value) < 1e17
@@ -52,9 +62,18 @@ def value_text(value: float) -> str:
 
 def to_error(value: float, error: float) -> str:
     """The value, to the digit that its error reaches, with at least two digits."""
-    if not 0 < abs(value) < math.inf:
+    if not 1e-300 < abs(value) < math.inf:
         return value_text(value)
     error = error if 1e-15 * abs(value) < error < math.inf else abs(value) / 1000
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1
     rounded = float(f"{value:.{min(max(digits, 2), 15)}g}")
     return value_text(rounded) if rounded.is_integer() else f"{rounded:,.15g}"
+
+
+def rough(number: float, up: bool = False) -> str:
+    """To two digits. A bound is rounded `up`."""
+    if up and 0 < number < math.inf:
+        unit = 10.0 ** (math.floor(math.log10(number)) - 1)
+        number = math.ceil(number / unit - 1e-9) * unit
+    rounded = float(f"{number:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e9 else f"{rounded:g}"

@@ -7,10 +7,10 @@ import numpy as np
 
 from genval.core.arrays import Floats, Numbers
 from genval.diagnosis.kinds.drift import Drift
-from genval.diagnosis.kinds.step import Step
+from genval.diagnosis.kinds.step import StepChange
 from genval.diagnosis.memory import EXAMINED, autocorrelation_time, level_and_spread
 
-CLEAR = 23.0  # a squared score; the best of all steps in independent values reaches about 10
+CLEAR = 25.0  # a squared score; the best of all steps in independent values reaches about 10
 POSITION_COST = 4.0  # what a step gains over a trend merely by choosing its place
 TIE = 12.0
 LEAST_EFFECTIVE = 60  # with fewer values' worth, a slow wander would pass for a step
@@ -27,7 +27,7 @@ class _Change(NamedTuple):
     rest: Floats
 
 
-def find_change(values: Numbers) -> tuple[Step | Drift | None, Floats | None]:
+def find_change(values: Numbers) -> tuple[StepChange | Drift | None, Floats | None]:
     """The change in level, or failing that in spread; and the scores with it taken out."""
     stride = len(values) // EXAMINED + 1 | 1 if len(values) > EXAMINED else 1
     level, spread = (_fitted(scores) for scores in level_and_spread(values[::stride]))
@@ -38,7 +38,7 @@ def find_change(values: Numbers) -> tuple[Step | Drift | None, Floats | None]:
     if best.lead > 0:
         position = best.position * stride
         figures = _compared(floats[:position], floats[position:], in_spread)
-        return figures and Step(position, None, *figures, doubtful), level.rest
+        return figures and StepChange(position, None, *figures, doubtful), level.rest
     quarter = len(values) // 4
     figures = _compared(floats[:quarter], floats[-quarter:], in_spread)
     return figures and Drift(*figures, doubtful), level.rest
@@ -77,5 +77,5 @@ def _compared(
         )
     low, middle, high = np.transpose([np.quantile(x, [0.25, 0.5, 0.75]) for x in parts]).tolist()
     a, b = (high[0] - low[0], high[1] - low[1]) if spread else middle
-    error = (max(high) - min(low)) / math.sqrt(min(map(len, parts)))
-    return ("iqr" if spread else "median", a, b, min(error, abs(a - b) / 3)) if a != b else None
+    error = max(h - x for x, h in zip(low, high, strict=True)) / math.sqrt(min(map(len, parts)))
+    return ("iqr" if spread else "median", a, b, error) if abs(a - b) > 3 * error else None

@@ -35,10 +35,10 @@ def claimed_dist(mapping: Any) -> Distribution | None:
         return mapping.dist
     if isinstance(mapping, IntegerMapping) and not mapping.shift:
         return EqualIntegers(mapping.low, mapping.high)
-    return _UnitInterval() if isinstance(mapping, UnitMapping) else None
+    return UnitInterval() if isinstance(mapping, UnitMapping) else None
 
 
-class _UnitInterval(Distribution):
+class UnitInterval(Distribution):
     """The default claim, without the cost of importing scipy.stats."""
 
     name, low, high = "uniform(0, 1)", 0.0, 1.0

@@ -18,3 +18,4 @@ class Explanation:
     findings: list[Finding] = field(default_factory=list)
     test: str = ""
     distribution: Verdict | None = None
+    inflation: float = 1.0  # of the variance of a mean, by dependence

@@ -107,7 +107,9 @@ def _described(sample: BinnedSample, p_value: float) -> Fit:
     """The largest plain departure, for a sample that no fault explains."""
     found, excess = _departures(sample), max(sample.claimed.deviance - sample.claimed.df, 1.0)
     if any(each.size >= LARGE or each.z**2 >= SHARE * excess for each in found):
-        return Fit([*found], p_value, Departure.TESTS, plain=True)
+        # A missing tail is no part of a spread that is too wide.
+        wide = any(each.KIND == "scale" and each.above for each in found)
+        return Fit([*found], p_value, Departure.TESTS + Truncated.TESTS * wide, plain=True)
     if shape := WrongShape.find(sample):
         light = shape.moment == "kurtosis" and not shape.above
         return Fit([shape], p_value, shape.TESTS + Truncated.TESTS * light)
@@ -118,6 +120,13 @@ def _departures(sample: BinnedSample, robust: bool = False) -> list[Departure]:
     """The clear ones. The centre comes first, unless the spread is much further out."""
     by_moments = not robust and has_light_tails(sample)
     found = [each for kind in (Shift, WrongScale) if (each := kind.find(sample, by_moments))]
+    if by_moments and not sample.discrete:
+        # A few wild values move the moments, but leave the quartiles where they were.
+        found = [
+            f
+            for f in found
+            if f.size < LARGE or not (own := f.find(sample, False)) or own.size > f.size / 8
+        ]
     if len(found) == 2 and found[0].size < min(LARGE, found[1].size / 4):
         found.reverse()
     clear = [each for each in found if each.z >= CLEAR * math.sqrt(sample.inflation)]

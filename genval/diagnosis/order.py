@@ -51,7 +51,9 @@ def examine_order(reading: Reading, shown: list[Fault]) -> Order:
     if ordered and ordered.group is None:
         return Order([ordered])
     if cycle and (start := _cycle_start(flat, cycle.period) if whole else 0) is not None:
-        return Order([cycle], rows[: (start + cycle.period) // width], np.inf)
+        return Order(
+            [cycle], rows[: (start + cycle.period) // width], 2 * len(flat) / (start + cycle.period)
+        )
     rows = rows[: EXAMINED // width] if width > 1 else rows
     first = rows[: EXAMINED // width]
     # The resolution may have been measured from these very copies.
@@ -61,14 +63,16 @@ def examine_order(reading: Reading, shown: list[Fault]) -> Order:
     )
     if copies and copies.seeds and any(each.KIND == "grid" for each in shown):
         copies = None
+    # Margins that differ are in order, or never equal, for that reason alone.
+    plain = copies and (
+        copies.times or copies.block or copies.position or copies.margin or copies.seeds
+    )
+    if alike and not plain and (grouped := ordered or NoReplacement.find(flat[: EXAMINED // 4])):
+        return Order([grouped])
     if copies and (
         copies.lag not in (1, width) or copies.times or copies.position or copies.margin
     ):
         return _without_copies(first, copies)
-    # Margins that differ are in order, or never equal, for that reason alone.
-    grouped = None if copies or not alike else ordered or NoReplacement.find(flat[: EXAMINED // 4])
-    if grouped:
-        return Order([grouped])
     if width > MOST_MARGINS or len(rows) < 50:
         return Order([copies] if copies else [])
     for margin, column in enumerate(rows.T):
@@ -100,7 +104,9 @@ def _without_copies(rows: Numbers, copies: Copies) -> Order:
     flat, width = rows.ravel(), rows.shape[1]
     if copies.margin and copies.margin != copies.original:
         return Order([copies], rows)
-    if copies.times:
+    if copies.value is not None and copies.lag and copies.position:
+        fresh = np.arange(len(flat)) % copies.lag != copies.position - 1
+    elif copies.times:
         block = copies.block or 1
         fresh = np.arange(len(flat)) % (block * copies.times) < block
     elif copies.lag and (copies.distinct or 0) < (len(flat) - copies.count) / 2:

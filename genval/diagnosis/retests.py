@@ -58,14 +58,14 @@ def judge_distribution(found: Examination, order: Order) -> Verdict:
         # Dependent margins upset the tests that read them as one stream.
         names = {row.name for row in found.settings.battery.rows if sees_margins(row)}
         rows = [row for row in rows if row.name in names]
-    if order.free is None:
+    if order.free is None or not failures(rows):
         return _verdict(rows)
     # For a mean, the logarithm of the p-value shrinks as its variance grows.
     power = 1 / (MARGIN_OF_SAFETY * order.inflation)
     if any(row.name in _OF_MEANS and (row.pvalue + 1e-300) ** power < alpha / 10 for row in rows):
         return "fail"
     if not order.free.size:
-        return "inconclusive" if failures(rows) else _verdict(rows)
+        return "inconclusive"
     again = _retest(found, order.free.ravel(), reading.mapping, reading.stream.kinds, sees_margins)
     return _verdict(of_fit(again))
 

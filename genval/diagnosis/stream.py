@@ -13,7 +13,7 @@ from genval.diagnosis.fault import OF_ORDER, Case, Fault, Fit, Standing
 from genval.diagnosis.fitting import worst_fit
 from genval.diagnosis.kinds.low_bits import LowBits
 from genval.diagnosis.kinds.rejection import Unexplained
-from genval.diagnosis.kinds.step import Step
+from genval.diagnosis.kinds.step import StepChange
 from genval.diagnosis.order import Order, examine_order
 from genval.diagnosis.ranking import rank
 from genval.diagnosis.retests import judge_distribution, of_fit, on_ranks
@@ -40,7 +40,7 @@ _OPENINGS = {
 _OF_DISTRIBUTION = {
     "pass": "Allowing for that, no departure from the claimed distribution is seen.",
     "fail": "Allowing for that, they also miss the claimed distribution.",
-    "inconclusive": "Too few independent values are left to judge their distribution.",
+    "inconclusive": "Until that is mended, their distribution cannot be judged.",
 }
 
 
@@ -94,7 +94,7 @@ def diagnose(found: Examination) -> Explanation:
         paragraphs.append(_of_independence(found, failed))
     findings = [_finding(f, case, failed, f in told) for f in (*told, *asides, *others)]
     if late:
-        findings.insert(0, as_finding(Step(*late), failed[:1]))
+        findings.insert(0, as_finding(StepChange(*late), failed[:1]))
     impossible = (f.row.test for f in lead if f.row and f.row.family == Family.VALIDITY)
     test = next(impossible, findings[bool(late)].tests[0])
     return Explanation(
@@ -103,6 +103,7 @@ def diagnose(found: Examination) -> Explanation:
         findings,
         test,
         distribution,
+        order.inflation,
     )
 
 

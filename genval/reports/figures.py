@@ -89,6 +89,9 @@ def draw(plot: Plot, across: int = 2) -> Figure:
         axes.set_yscale(plot.y_scale)
         _draw_layers(axes, plot.layers, int(15 * width))
         figure.suptitle(_label(plot.title, int(10 * width)), x=0.012, ha="left")
+        if plot.subject:
+            subject = _label(plot.subject, int(13 * width))
+            axes.set_title(subject, loc="left", fontsize=8, color=palette.MUTED)
         axes.set_xlabel(_label(plot.x_label, int(11 * width)))
         axes.set_ylabel(_label(plot.y_label, int(10.5 * height)))
         if plot.square:

@@ -66,7 +66,8 @@ def render(run: Run, figure_folder: str) -> str:
         *(rf"\panel{{lineartint}}{{\textbf{{Warning.}} {_prose(text)}}}" for text in run.warnings),
     ]
     for section in outline.sections(run):
-        blocks.append(rf"\room{{16em}}\section*{{{_text(section.title)}}}")
+        start = r"\newpage" if section.new_page else r"\room{16em}"
+        blocks.append(rf"{start}\section*{{{_text(section.title)}}}")
         for part in section.parts:
             blocks += _blocks(part, figure_folder)
     return "\n\n".join([*blocks, r"\end{document}"]) + "\n"
@@ -82,6 +83,8 @@ def _colours() -> Iterator[str]:
 
 def _blocks(part: parts.Part, folder: str) -> Iterator[str]:
     match part:
+        case parts.Text(heading=True):
+            yield rf"\subsection*{{{_text(part.text)}}}"
         case parts.Text(quiet=True):
             yield rf"{{\small\color{{muted}}{_prose(part.text)}\par}}"
         case parts.Text():
@@ -104,7 +107,7 @@ def _blocks(part: parts.Part, folder: str) -> Iterator[str]:
             rows = [[_quiet(_text(label)), _prose(text)] for label, text in part.items.items()]
             yield _longtable("L{.2}L{.8}", "".join(map(_row, rows)))
         case parts.Command():
-            yield rf"\room{{6em}}{part.lead}"
+            yield rf"\room{{6em}}{_text(part.lead)}"
             yield rf"\panel{{skiptint}}{{\ttfamily {_text(part.text)}}}"
 
 

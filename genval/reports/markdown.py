@@ -34,6 +34,8 @@ def render(run: Run, figure_folder: str) -> str:
 
 def _blocks(part: parts.Part, folder: str) -> Iterator[str]:
     match part:
+        case parts.Text(heading=True):
+            yield f"### {_text(part.text)}"
         case parts.Text():
             yield _prose(part.text)
         case parts.Bullets():
@@ -53,7 +55,7 @@ def _blocks(part: parts.Part, folder: str) -> Iterator[str]:
             yield "\n".join(f"- **{_text(k)}:** {_prose(v)}" for k, v in part.items.items())
         case parts.Command():
             fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", part.text))])
-            yield f"{part.lead}\n\n{fence}\n{wording.harmless(part.text)}\n{fence}"
+            yield f"{_prose(part.lead)}\n\n{fence}\n{wording.harmless(part.text)}\n{fence}"
 
 
 def _table(grid: parts.Grid) -> str:

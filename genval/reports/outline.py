@@ -19,11 +19,11 @@ from genval.reports.parts import (
 )
 from genval.reports.result_columns import columns_for
 from genval.results import wording
-from genval.results.kinds import CombinedRun, ValidationRun
+from genval.results.kinds import SuiteRun
 from genval.results.plots import EVIDENCE_GROUP, Plot
 from genval.results.result import Result
 from genval.results.run import Run, Table
-from genval.results.verdict import failures
+from genval.results.verdict import failures, ran
 
 # These keep a page small, and a PDF short, whatever the size of the run.
 MOST_ROWS = 300
@@ -32,17 +32,30 @@ MOST_SIDE_BY_SIDE = 6
 
 _MOST_FACT_TILES = 4
 _LONGEST_TILE = 44
+_RECORDED = ("SHA-256", "Seed", "Battery", "Values per test")  # facts for a suite's appendix
+_METHODS = (
+    "A check of a generator, sampler or file maps its values to uniforms through the claimed "
+    "distribution, and runs a battery of tests on them: of fit, of correlation, of independence "
+    "and of the digits. A p-value is the probability that truly random data gives a result at "
+    "least as extreme. Within a check the p-values are adjusted by Holm's method, and each check "
+    "has its own share of alpha. A saved JSON report has every test's result.",
+    "Quantiles have distribution-free intervals, from order statistics. The intervals for the mean "
+    "and the standard deviation allow for the tails of the claimed distribution. The bound on the "
+    "error of the CDF is the Dvoretzky-Kiefer-Wolfowitz inequality. A tolerance is met only if "
+    "the whole interval lies within it.",
+    "Periods and spectral tests of generators are exact, and have no p-value.",
+)
 
 
 def tiles(run: Run) -> list[Tile]:
     """How each of a few compared sources did, or else the first facts that are short."""
+    if isinstance(run, SuiteRun):
+        return []
     if len(_side_by_side(run)) > 1:
         return [
             Tile(
                 one.title,
-                wording.failed_share(one.results)
-                if isinstance(one, ValidationRun)
-                else wording.failed_share(one.results, one.HEADING),
+                wording.failed_share(one.results),
                 wording.outcome(one),
                 _marks(one.results),
             )
@@ -58,17 +71,8 @@ def tiles(run: Run) -> list[Tile]:
 
 def sections(run: Run) -> list[Section]:
     """Everything that follows the title, the verdict and the warnings."""
-    found = _sections(run)
-    for part in chapters(run):
-        verdict = f"{part.verdict.upper()}. " if part.verdict else ""
-        own = _sections(part)
-        found.append(Section(part.title, [Text(verdict + part.summary), *map(Text, part.warnings)]))
-        found += [replace(each, title=f"{part.title}: {each.title}", inner=True) for each in own]
-    return found
-
-
-def _sections(run: Run) -> list[Section]:
-    own_chapters = isinstance(run, CombinedRun)
+    if isinstance(run, SuiteRun):
+        return [section for section in _of_suite(run) if section.parts]
     passed = run.verdict in ("pass", "linear")
     candidates = [
         Section("Evidence" if run.verdict in ("fail", "linear") else "Findings", [*_findings(run)]),
@@ -79,7 +83,7 @@ def _sections(run: Run) -> list[Section]:
             [*_failures_side_by_side([one for one in _side_by_side(run) if one.results])],
             detail=True,
         ),
-        Section("Every run", [*_runs([] if own_chapters else run.runs)], detail=True),
+        Section("Every run", [*_runs(run.runs)], detail=True),
         Section("Every test", [*_tests(run.results)], detail=True),
         Section("Skipped tests", [*_skipped(run.results)], detail=True),
         Section(
@@ -92,6 +96,69 @@ def _sections(run: Run) -> list[Section]:
         # With no verdict to support, the table is the answer, and the findings comment on it.
         candidates[:2] = candidates[1::-1]
     return [section for section in candidates if section.parts]
+
+
+def _of_suite(run: SuiteRun) -> Iterator[Section]:
+    """A first page that stands alone, the failures, a page for each check, and an appendix."""
+    checks, facts = list(chapters(run)), wording.labelled_facts(run)
+    hashes = {label: facts.pop(label) for label in list(facts) if label.startswith("SHA-256")}
+    yield Section(
+        "Summary", [Facts(facts), *(part for table in run.tables[:1] for part in _table(table))]
+    )
+    failures_ = [part for check in checks for part in _failure(check)]
+    yield Section("What did not pass", failures_, new_page=True)
+    changes = [part for table in run.tables[1:] for part in _table(table)]
+    yield Section("Since the baseline", changes, new_page=not failures_)
+    for place, check in enumerate(checks):
+        yield Section(check.title, [*_check(check)], new_page=bool(check.plots) or not place)
+    caveats = list(dict.fromkeys(caveat for check in checks for caveat in check.caveats))
+    yield Section(
+        "Appendix: methods and limits",
+        [*map(Text, _METHODS), *[Bullets(caveats)] * bool(caveats)],
+        new_page=True,
+    )
+    usual = {name: v for one in (*checks, run) for name, v in one.environment.items()}
+    common = wording.versions(replace(run, environment=run.environment | usual)).split(", ")
+    record: list[Part] = [Facts(hashes | {"Versions": ", ".join(common)})]
+    record += [Command(run.command, "To repeat the whole suite:")] * bool(run.command)
+    for check in checks:
+        made = {k: v for k, v in wording.labelled_facts(check).items() if k.startswith(_RECORDED)}
+        if own := [each for each in wording.versions(check).split(", ") if each not in common]:
+            made["Versions"] = ", ".join(own)
+        if check.command:
+            folder = ", from the folder of the suite file" * bool(run.command)
+            record += [
+                Command(check.command, f"{check.title}{folder}:"),
+                *[Facts(made)] * bool(made),
+            ]
+        elif check.details.get("error"):
+            record.append(Text(f"{check.title} did not run, so there is nothing to repeat."))
+    yield Section("Appendix: how to repeat each check", record, detail=True)
+
+
+def _failure(check: Run) -> Iterator[Part]:
+    if check.verdict not in ("pass", None) and check.kind != "suite":
+        yield Text(f"{check.title}: {wording.outcome(check)}", heading=True)
+        yield Text(check.summary)
+        yield from _findings(check)
+
+
+def _check(check: Run) -> Iterator[Part]:
+    yield Text(f"{wording.outcome(check).upper()}. " * bool(check.verdict) + check.summary)
+    yield from (Text(f"Warning: {warning}") for warning in check.warnings)
+    facts = wording.labelled_facts(check)
+    if shown := {k: v for k, v in facts.items() if not k.startswith(_RECORDED)}:
+        yield Facts(shown)
+    # Accuracy comes last among a run's tables, and matters most here.
+    for table in check.tables[-1:] if check.details.get("estimates") else check.tables[:1]:
+        yield from _table(table)
+    if plots := [plot for plot in check.plots if plot.name != check.evidence]:
+        yield Figures(plots)
+    families = wording.by_family(ran(check.results)).items()
+    if tallies := [f"{name}, {wording.tally(rows)}" for name, rows in families]:
+        yield Text(f"Tests by family: {'; '.join(tallies)}.", quiet=True)
+    if check.verdict == "pass":
+        yield from (Text(finding, quiet=True) for finding in check.findings[:2])
 
 
 def _side_by_side(run: Run) -> list[Run]:

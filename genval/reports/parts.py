@@ -8,10 +8,11 @@ from genval.results.plots import Plot
 
 @dataclass
 class Text:
-    """A paragraph. A `quiet` one explains the table beside it."""
+    """A paragraph. A `quiet` one explains the table beside it, and a `heading` leads the next."""
 
     text: str
     quiet: bool = False
+    heading: bool = False
 
 
 @dataclass
@@ -94,14 +95,12 @@ Part = Text | Bullets | Grid | Figures | Evidence | Facts | Command
 
 @dataclass
 class Section:
-    """A heading and what stands under it. A `detail` section starts folded in a notebook, and an
-    `inner` one belongs to the chapter before it.
-    """
+    """A heading and what stands under it. A `detail` section starts folded in a notebook."""
 
     title: str
     parts: list[Part]
     detail: bool = False
-    inner: bool = False
+    new_page: bool = False
 
 
 @dataclass

@@ -53,7 +53,7 @@ def render(run: Run) -> bytes:
         topMargin=_MARGIN - _FRAME_PADDING,
         bottomMargin=_MARGIN,
         title=wording.harmless(run.title),
-        author="",
+        author=wording.harmless(run.facts.get("Author", "")),
         subject=run.HEADING,
         creator=f"genval {run.version}",
         initialFontName=_REGULAR,
@@ -152,7 +152,7 @@ def _room(part: parts.Part) -> float:
 
 def _heading(section: parts.Section) -> list[Flowable]:
     return [
-        CondPageBreak(45 + _room(section.parts[0])),
+        platypus.PageBreak() if section.new_page else CondPageBreak(45 + _room(section.parts[0])),
         _Bookmark(wording.harmless(section.title)),
         _paragraph(
             _text(_clipped(section.title, 200)), 12.5, fontName=_BOLD, spaceBefore=18, spaceAfter=2
@@ -169,6 +169,8 @@ def _subheading(title: str, subtitle: str = "") -> Flowable:
 
 def _flowables(part: parts.Part) -> Iterator[Flowable]:
     match part:
+        case parts.Text(heading=True):
+            yield from (CondPageBreak(120), _subheading(part.text))
         case parts.Text(quiet=True):
             yield _paragraph(_prose(part.text), _SMALL, textColor=palette.MUTED, spaceBefore=6)
         case parts.Text():
@@ -210,8 +212,10 @@ def _flowables(part: parts.Part) -> Iterator[Flowable]:
                 "leftIndent": 8,
                 "rightIndent": 8,
             }
-            command = _paragraph(_text(part.text), 8, fontName=_MONO, spaceBefore=12, **box)
-            yield platypus.KeepTogether([_body(part.lead), command])
+            command = _paragraph(
+                _text(part.text), 8, fontName=_MONO, spaceBefore=12, spaceAfter=14, **box
+            )
+            yield platypus.KeepTogether([platypus.Spacer(0, 8), _body(part.lead), command])
 
 
 def _table(grid: parts.Grid) -> Flowable:

@@ -114,17 +114,18 @@ class _Screen:
         facts = {
             label: text
             for label, text in wording.labelled_facts(run).items()
-            if text != run.title and (self.everything or label not in _DETAIL_FACTS)
+            if text != run.title and (self.everything or not label.startswith(_DETAIL_FACTS))
         }
         yield _Part(self.prose(run.title, "strong") + self.facts(facts))
         for warning in run.warnings:
             yield _Part(self.led("Warning: ", "warning", warning))
         # With no verdict, the tables and findings are the answer.
         optional = run.verdict is not None
-        for place, table in enumerate(run.tables):
+        tables = [table for table in run.tables if self.everything or not table.detail]
+        for place, table in enumerate(tables):
             # Of a later table, one in which something fails comes first, and then the last.
             failing = any(wording.status_of(cell) == "fail" for row in table.rows for cell in row)
-            rank = 0 if not place else 3 if failing else 4 if table is run.tables[-1] else 6
+            rank = 0 if not place else 3 if failing else 4 if table is tables[-1] else 6
             yield (grid_part := _Part(self.table(table), optional * rank))
             yield _Part(self.prose(table.note, "quiet"), optional * 7, grid_part)
         if run.results:
@@ -137,7 +138,7 @@ class _Screen:
         if run.caveats and run.verdict not in ("fail", "inconclusive"):
             yield _Part(self.prose(run.caveats[0], "quiet"), 5)
         if run.command:
-            yield _Part(["To repeat this run:", *command_lines(self.safe(run.command))], 1)
+            yield _Part(["To repeat this run:", *command_lines(self.safe(run.command))])
 
     def facts(self, facts: dict[str, str]) -> list[str]:
         labels = [self.safe(label) for label in facts]

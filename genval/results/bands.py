@@ -119,6 +119,9 @@ def qq_plot(
         # At an atom many ranks share one quantile, and the band spans them all.
         places, first = np.unique(expected, return_index=True)
         lower, upper = np.minimum.reduceat(band[0], first), np.maximum.reduceat(band[1], first)
+        # A band that runs far past the points would flatten them.
+        ends = np.concatenate([expected, seen])
+        lower, upper = np.clip([lower, upper], np.nanmin(ends), np.nanmax(ends))
         layers.insert(0, band_layer(shown(places), shown(lower), shown(upper)))
     layers += _alerts(shown(expected[marked]), shown(seen[marked]))
     return Plot(name, title, caption, *axes, layers, **layout)

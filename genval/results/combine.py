@@ -2,33 +2,45 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 from typing import Any, TypeVar
 
 from genval.core.errors import GenvalError
-from genval.core.text import count, listed
-from genval.results.kinds import CombinedRun
-from genval.results.run import Run, Table
+from genval.core.text import count, joined, listed, rough
+from genval.results import checks
+from genval.results.kinds import SuiteRun
+from genval.results.run import Run
 from genval.results.verdict import WORST_FIRST, worst
-from genval.results.wording import failed_share, outcome
+from genval.results.wording import outcome
 
 _Run = TypeVar("_Run", bound=Run)
 _MOST_NAMED = 4
 _MOST_TOLD = 12
 _PHRASES = {
-    "pass": ("passes", "pass"),
-    "linear": ("obeys a linear rule but passes the rest", "obey a linear rule but pass the rest"),
     "fail": ("fails", "fail"),
     "inconclusive": ("is inconclusive", "are inconclusive"),
     "error": ("could not be tested", "could not be tested"),
+    "linear": ("obeys a linear rule but passes the rest", "obey a linear rule but pass the rest"),
+    "pass": ("passes", "pass"),
     "-": ("gives no verdict", "give no verdict"),
 }
 
 
-def combine(runs: Iterable[Run], title: str = "") -> CombinedRun:
-    """One run that holds these, with the worst of their verdicts.
+def combine(
+    runs: Iterable[Run],
+    title: str = "",
+    *,
+    author: str = "",
+    scope: str = "",
+    baseline: Run | None = None,
+) -> SuiteRun:
+    """One run that holds these as its checks, with the worst of their verdicts.
 
     The order is `fail`, `inconclusive`, `linear`, `pass`. Each run keeps its own alpha. Runs that
     share a title are numbered.
+
+    Args:
+        baseline: An earlier such run, against which each check is marked.
 
     Raises:
         GenvalError: If there are no runs, or something else is among them.
@@ -43,23 +55,32 @@ def combine(runs: Iterable[Run], title: str = "") -> CombinedRun:
         else run
         for at, run in enumerate(parts)
     ]
+    before = None if baseline is None else baseline.runs if baseline.kind == "suite" else [baseline]
+    records = checks.records(parts, before)
     told = [run for run in worst_first(parts) if run.verdict not in ("pass", None)]
     alpha = min(1.0, sum(run.details.get("alpha", 0.0) for run in parts))
-    risk = (
-        "Each run is judged by itself, so truly random data fails one or more of them with a "
-        f"probability of at most {alpha:g}, the sum of their alphas."
-    )
-    rows = [[r.title, r.HEADING, outcome(r), failed_share(r.results, "-")] for r in parts]
+    risk = f"If all is correct, the probability of any failure is at most {rough(alpha, up=True)}."
+    facts = {
+        "Author": author,
+        "Date": date.today().isoformat(),
+        "Scope": scope,
+        "Baseline": ", ".join(filter(None, [baseline.title, baseline.facts.get("Date")]))
+        if baseline
+        else "",
+        "False alarms": risk * bool(alpha),
+    }
     return run_of_runs(
-        CombinedRun,
+        SuiteRun,
         parts,
-        title or count(len(parts), "run"),
-        who_passes([(run.title, outcome(run)) for run in parts], "run"),
-        warnings=[f"{run.title}: {text}" for run in parts for text in run.warnings],
+        title or count(len(parts), "check"),
+        joined(
+            who_passes([(run.title, outcome(run)) for run in parts], "check"),
+            *checks.conclusions(told, records),
+        ),
         findings=[f"{run.title}: {run.summary}" for run in told[:_MOST_TOLD]],
-        caveats=[risk] * bool(alpha),
-        tables=[Table("Runs", ["run", "kind", "verdict", "tests"], rows)],
-        details={"alpha": alpha},
+        tables=checks.tables(parts, records, before),
+        facts={label: text for label, text in facts.items() if text},
+        details={"alpha": alpha, "complete": True, "checks": records},
     )
 
 
@@ -88,10 +109,12 @@ def worst_first(runs: Iterable[Run]) -> list[Run]:
 
 
 def who_passes(outcomes: list[tuple[str, str]], noun: str) -> str:
-    """A sentence on names and their verdicts."""
+    """A sentence on names and their verdicts, the worst first."""
     clauses = []
     for verdict, (singular, plural) in _PHRASES.items():
         if names := [name for name, own in outcomes if own == verdict]:
+            if len(names) == len(outcomes) > _MOST_NAMED:
+                return f"All {count(len(names), noun)} {plural}."
             who = len(names) if len(names) > _MOST_NAMED else listed(names)
             clauses.append(f"{who} {plural if names[1:] else singular}")
     return f"Of {count(len(outcomes), noun)}, {'; '.join(clauses)}."

@@ -17,6 +17,8 @@ class ValidationRun(Run):
     alpha: float
     battery: str
     distribution_verdict: Verdict
+    estimates: list[Record]
+    cdf_error_bound: float | None
     source: Record
     ending: str
     looks: list[Record]
@@ -119,7 +121,11 @@ class ComparisonRun(Run):
     sources: list[Record]
 
 
-class CombinedRun(Run):
-    """What `combine` gives. Reports show each of its `runs` in full."""
+class SuiteRun(Run):
+    """What `suite` and `combine` give. `runs` has one for each of `checks`, by its name."""
 
-    KIND, HEADING = "combined", "Combined report"
+    KIND, HEADING = "suite", "Validation report"
+
+    alpha: float
+    complete: bool
+    checks: list[Record]

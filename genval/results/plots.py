@@ -50,6 +50,7 @@ class Plot:
     y_scale: Scale = "linear"
     square: bool = False
     group: str = ""
+    subject: str = ""  # the source and its claim, for a figure that stands alone
 
 
 def coordinates(values: Iterable[float], digits: int = 7) -> list[float]:

@@ -20,9 +20,7 @@ if TYPE_CHECKING:
 
 SCHEMA = 1
 
-Kind = Literal[
-    "test", "sweep", "lcg", "recurrence", "search", "resim", "trace", "compare", "combined"
-]
+Kind = Literal["test", "sweep", "lcg", "recurrence", "search", "resim", "trace", "compare", "suite"]
 RUN_TYPES: dict[str, type["Run"]] = {}
 
 _LIBRARIES = ("numpy", "scipy", "numba", "flint")
@@ -37,12 +35,16 @@ def _environment() -> dict[str, str]:
 
 @dataclass
 class Table:
-    """Cells already set as text. One that reads pass, linear, fail or skip is shown as a status."""
+    """Cells already set as text. One that reads pass, linear, fail or skip is shown as a status.
+
+    The terminal shows a `detail` table only with `--all`.
+    """
 
     title: str
     columns: list[str]
     rows: list[list[str]]
     note: str = ""
+    detail: bool = False
 
 
 @dataclass(repr=False)

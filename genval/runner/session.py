@@ -199,6 +199,8 @@ class Session:
         self._recheck(block)
 
     def _recheck(self, block: Block) -> None:
+        if self.stream.watch:
+            self.stream.watch(block)
         if self.cutter:
             self.probes.keep(block)
             if due := list(self.cutter.cut(block)):

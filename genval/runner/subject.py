@@ -27,6 +27,7 @@ class Stream:
         plots: Draws the head, where the usual plots of the fit and the order would not do.
         block_size: The length of the head and of each block, if not the runner's own.
         least: With fewer values than this, no test runs.
+        watch: Is shown each block, in order.
     """
 
     source: Source
@@ -38,6 +39,7 @@ class Stream:
     plots: Callable[[Block], list[Plot]] | None = None
     block_size: int | None = None
     least: int = defaults.LEAST_COUNT
+    watch: Callable[[Block], None] | None = None
 
 
 class Subject:

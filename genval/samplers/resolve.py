@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, Protocol, runtime_checkable
 
@@ -45,6 +46,7 @@ def open_source(
     chosen = None if seed is None else as_integer(seed, "--seed", least=0)
     if is_file(source):
         _refuse_generator(generator, os.fspath(source))
+        _refuse_saved_run(os.fspath(source))
         from genval.files import open_file
 
         return open_file(os.fspath(source), options)
@@ -126,3 +128,16 @@ def _unknown(source: str, call: Call) -> GenvalError:
         f"{suggestion(call.name, [*all_generators(), *SAMPLERS])}: "
         "check the path, or see `genval list`"
     )
+
+
+def _refuse_saved_run(path: str) -> None:
+    """Its p-values and plots would be read as draws."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as stream:
+                start = stream.read(200).replace(b"\0", b"")
+            if re.search(rb'^[^"]*\{\s*"schema": *\d+,\s*"kind":', start):
+                raise GenvalError(
+                    f"{path} is a saved run, not data: `genval report a.json b.json` joins saved "
+                    "runs, and `genval report new.json --baseline old.json` shows what changed"
+                )

@@ -38,6 +38,9 @@ def metropolis(power, count=20_000):
         (R(1).normal(22, 1, 10_000).round(1), "norm(22, 1)"),
         (R(1).normal(0.5, 0.2, 5000).round(), "norm(0.5, 0.2)"),
         (np.rint(R(1).normal(120, 15, 5000) / 5) * 5, "norm(120, 15)"),
+        (R(1).normal(293.15, 2, 2000).round(1) - 273.15, "norm(20, 2)"),
+        (R(1).normal(67, 4, 5000).round() * 2.54, "norm(170.18, 10.16)"),
+        (np.diff(np.cumsum(R(1).exponential(2, 2000).round(2))), "expon(0, 2)"),
         (np.floor(R(1).gamma(9, 4, 20_000)), "gamma(9, scale=4)"),
         (np.trunc(R(1).normal(size=20_000) * 10) / 10, "norm"),
     ],
@@ -172,6 +175,14 @@ def test_a_chain_s_effective_size_is_near_that_from_batch_means():
     )
 
 
+@pytest.mark.parametrize("times", [2, 40])
+def test_values_piled_at_a_far_end_of_the_support_are_named(times):
+    values = R(1).normal(0, 0.02, 20_000).clip(-0.07, 0.07)
+    values[777 :: 19_000 // times][:times] = -2
+    run = genval.validate(values, "truncnorm(-100, 100, 0, 0.02)", only="uniformity")
+    assert run["wild-value"].status == "fail" and "scale" not in kinds(run)
+
+
 def test_an_lcg_is_named_after_its_lowest_bit():
     run = genval.validate("lcg(a=1664525, c=1013904223, m=2^32)", n=10_000)
     assert kinds(run) == ["low-bits", "lcg"] and finding(run, "low-bits")["period"] == 2
@@ -218,3 +229,35 @@ def test_the_drift_test_agrees_with_a_t_test_and_keeps_its_level():
 
 def test_composed_cases_have_no_false_finding():
     assert "false finding" not in {trial(seed)[1] for seed in range(25)}
+
+
+@pytest.mark.parametrize(
+    ("draw", "dist"),
+    [
+        (lambda g: np.radians(np.degrees(g.vonmises(1, 2, 20_000)).round()), "vonmises(2, loc=1)"),
+        (lambda g: np.floor(g.exponential(3, 20_000) * 60) / 60, "expon(0, 3)"),
+    ],
+)
+def test_rounding_in_other_units_is_no_fault(draw, dist):
+    assert genval.validate(draw(np.random.default_rng(0)), dist).verdict == "pass"
+
+
+@pytest.mark.parametrize("decimals", [2, 16])
+def test_a_value_that_is_stuck_at_every_64th_place_is_named(decimals):
+    values = np.random.default_rng(6).normal(10, 2, 20_000).round(decimals)
+    values[5::64] = 10
+    lead = genval.validate(values, "norm(10, 2)").diagnoses[0]
+    assert [lead.parameters[key] for key in ("lag", "position", "value")] == [64, 6, 10]
+
+
+def test_a_value_that_is_expected_is_never_wild():
+    values = np.random.default_rng(1).binomial(1000, 0.001, 40_000)
+    assert genval.validate(values, "binom(1000, 0.001238)")["wild-value"].status == "pass"
+
+
+def test_cards_whose_names_begin_with_digits_are_split_at_the_commas(tmp_path):
+    rng, cards = np.random.default_rng(8), ["AS", "10H", "2C", "KD", "QS", "7H", "JC", "9D"]
+    (path := tmp_path / "cards.csv").write_text(
+        "".join(",".join(rng.permutation(cards)) + "\n" for _ in range(1000))
+    )
+    assert genval.validate(path, "permutation(8)").verdict == "pass"

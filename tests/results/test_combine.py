@@ -17,7 +17,7 @@ def nested():
     return genval.combine([genval.validate("pcg64", n=500, only="mean"), inner], title="Engine")
 
 
-@pytest.mark.parametrize("verdicts", itertools.permutations(ORDER, 2))
+@pytest.mark.parametrize("verdicts", list(itertools.permutations(ORDER, 2)))
 def test_the_worst_verdict_is_that_of_the_whole(verdicts):
     runs = [genval.Run("test", verdict, "", verdict) for verdict in verdicts]
     assert genval.combine([*runs, genval.Run("trace", "", "")]).verdict == min(
@@ -44,7 +44,7 @@ def test_a_nested_run_comes_back_equal_and_typed(nested, tmp_path):
 def test_every_format_shows_the_innermost_rows(nested, ending, tmp_path):
     path = tmp_path / f"run.{ending}"
     text = nested.to_text(all=True) if ending == "txt" else nested.save(path) or path.read_text()
-    assert "kolmog" in text
+    assert "shape" in text
     assert ending not in ("html", "xml") or "<Inner" not in text
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from genval.analyses.sweeps.axes import Axis, spell, spell_point
 from genval.analyses.sweeps.point import Judged, SweepJob
-from genval.core.text import count
+from genval.core.text import count, once_in
 from genval.results import wording
 from genval.results.combine import run_of_runs
 from genval.results.kinds import SweepRun
@@ -65,8 +65,7 @@ def sweep_run(
     if verdict == "pass":
         summary = (
             f"No test found a fault at any of {count(len(found), 'point')}, with {draws} draws at "
-            f"each. A correct sampler fails such a sweep at most once in "
-            f"{1 / settings.alpha:,.10g} times."
+            f"each. A correct sampler fails such a sweep at most {once_in(settings.alpha)}."
         )
     elif not worst:
         summary = (

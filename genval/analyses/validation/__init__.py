@@ -1,7 +1,7 @@
 """The main job: a source goes in, and a run with a verdict comes out."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from genval.analyses.validation.opening import open_subject
@@ -10,6 +10,7 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.tuning import Lags, tuned
 from genval.batteries.plan import Names
 from genval.core import defaults
+from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer
 from genval.results.kinds import ValidationRun
@@ -48,6 +49,7 @@ def validate(
     sequences: Integer | None = None,
     jobs: Integer | None = None,
     stop_early: bool = False,
+    within: str | Mapping[str, str | float] | None = None,
 ) -> ValidationRun:
     """Test whether a source gives independent draws from the distribution that it claims.
 
@@ -66,6 +68,7 @@ def validate(
             of them, from `source` or `generator` if one is given.
         across_seeds: Test this many consecutive seeds: their first outputs, and their streams
             interleaved.
+        within: The accuracy that a pass must show, as in `{"mean": "1%", "q0.995": 20}`.
         stop_early: Look at each doubling, and stop at the first failure.
 
     The other arguments are the flags of `genval test` of the same name.
@@ -90,8 +93,14 @@ def validate(
         options,
         precision,
         alphabet,
+        within,
     )
     with repeatable(request) as settle, open_subject(request, settings) as subject:
+        if request.tolerances and not subject.ESTIMATES:
+            raise GenvalError(
+                "--within is for one stream of numbers or vectors: leave it out, or choose a "
+                "--column"
+            )
         found = run_battery(subject, settings)
         subject.unrepeatable = settle(subject.source)
     return subject.run(found)

@@ -39,6 +39,8 @@ READ = 2**16  # values at a time
 class NistBits(Values):
     """Every bit of each value, the highest first. The runner counts whole sequences."""
 
+    ESTIMATES = False
+
     def __init__(self, source: Source, request: Request, settings: Settings) -> None:
         if isinstance(source, PackedBits) and request.asked is None:
             packed, source = source, RawWords(source.stream, np.dtype(np.uint8))  # 8 at a time

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from genval.batteries.nist.tally import BINS, LEVEL, UNIFORMITY_LEVEL, SequenceScores
-from genval.core.text import count, joined
+from genval.core.text import count, joined, once_in
 from genval.diagnosis.explanation import Explanation
 from genval.diagnosis.rows import findings_of
 from genval.results.plots import Layer, Plot, coordinates
@@ -98,7 +98,7 @@ def _summary(found: Examination, layout: BitSequences, alpha: float) -> str:
     if found.verdict == "pass":
         return (
             f"{count(len(ran), 'test')} of SP 800-22 found no fault in {layout}. Truly random "
-            f"bits fail such a run at most once in {1 / alpha:,.10g} times."
+            f"bits fail such a run at most {once_in(alpha)}."
         )
     if not layout.sequences:
         return (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from genval.core.errors import GenvalError
-from genval.core.text import count, joined, value_text
+from genval.core.text import count, joined, once_in, rough, value_text
 from genval.diagnosis.explanation import Explanation
 from genval.distributions.base import Distribution
 from genval.mapping.base import DrawMapping
@@ -26,10 +26,10 @@ def fully_read_by(results: list[Result], values: int) -> int:
     return sum(row.status != "skip" and row.samples >= values for row in results)
 
 
-def passed(results: list[Result], reading: Reading, alpha: float) -> Explanation:
+def passed(results: list[Result], reading: Reading, alpha: float, accuracy: str) -> Explanation:
     """What a pass shows, and what the run was too short for."""
     grave, lesser = too_rare(reading.mapping, reading.samples, len(ran(results)), alpha)
-    summary = joined(_shown(results, reading), *(grave or [risk(alpha)]))
+    summary = joined(_shown(results, reading), *(grave or [accuracy, risk(alpha)]))
     needs = [row.needed or 0 for row in results if row.skip_reason == "too-few-values"]
     waiting = f"With {max(needs, default=0):,} values, {count(len(needs), 'more test')} would run."
     return Explanation(summary, [*lesser, *[waiting] * bool(needs)])
@@ -37,7 +37,7 @@ def passed(results: list[Result], reading: Reading, alpha: float) -> Explanation
 
 def risk(alpha: float) -> str:
     """That of a false alarm."""
-    return f"Truly random data fails such a run at most once in {1 / alpha:,.10g} times."
+    return f"Truly random data fails such a run at most {once_in(alpha)}."
 
 
 def values_per_test(results: list[Result], values: int) -> dict[str, str]:
@@ -93,8 +93,8 @@ def too_rare(
             prob, what = min(rare)
             return [
                 f"But the run is too short to check {what} (probability {prob:.2g}): "
-                f"{_rough(draws * prob)} were expected, so a sampler that never gives any can "
-                f"pass. That takes about {_rough(enough / prob)} draws."
+                f"{rough(draws * prob)} were expected, so a sampler that never gives any can "
+                f"pass. That takes about {rough(enough / prob)} draws."
             ], []
         if len(margins) == 1 and dists:
             return [], _unseen_tails(dists[0], enough / draws)
@@ -132,8 +132,3 @@ def _limit(value: float, dist: Distribution) -> str:
     if dist.whole or not 0 < distance < math.inf:
         return value_text(value)
     return value_text(round(value, 2 - math.floor(math.log10(distance))))
-
-
-def _rough(number: float) -> str:
-    rounded = float(f"{number:.2g}")
-    return f"{rounded:,.0f}" if 10 <= rounded < 1e9 else f"{rounded:g}"

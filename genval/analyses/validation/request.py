@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from genval.analyses.validation.tolerances import parse_tolerances
 from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions
 from genval.core.spec import Integer, as_count, as_integer, quoted, spell_integer
@@ -32,6 +33,7 @@ class Request:
     options: ReadOptions = field(default_factory=ReadOptions)
     precision: str | None = None
     alphabet: Any = None
+    within: Any = None
 
     def __post_init__(self) -> None:
         self.asked = None if self.n in (None, "all") else as_count(self.n)
@@ -41,6 +43,7 @@ class Request:
         if isinstance(self.range, list) and all(isinstance(r, tuple | list) for r in self.range):
             ranges = self.range
         self.spans = [_span(each) for each in ranges if each is not None]
+        self.tolerances = parse_tolerances(self.within)
         self.span = self.spans[0] if len(self.spans) == 1 else None
 
     def flags(self, seed: int | None) -> dict[str, Any]:
@@ -53,6 +56,7 @@ class Request:
             "inputs": self.inputs,
             "across_seeds": self.across_seeds,
             "dist": self.dist,
+            "within": ",".join(f"{each.name}={each}" for each in self.tolerances) or None,
             "alphabet": self.alphabet,
             "bits": self.width,
             "range": ",".join(f"{low}:{high}" for low, high in self.spans) or None,

@@ -4,12 +4,14 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from genval.analyses.validation import linear, reach
+from genval.analyses.validation.accuracy import Accuracy
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.resolution import effective_bits, resolution_findings
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.repeat import repeat_command
 from genval.core.source import Source
+from genval.core.text import joined
 from genval.diagnosis.explanation import Explanation
 from genval.results.combine import run_of_runs
 from genval.results.kinds import Record, ValidationRun
@@ -31,6 +33,8 @@ class SourceSubject(Subject):
     """`count` is how many draws to read; None for all. Each method below `run` gives one part of
     the run from what the battery `found`, and a kind of subject overrides those that differ.
     """
+
+    ESTIMATES = False  # whether it has numbers of which to estimate the mean and quantiles
 
     def __init__(self, source: Source, request: Request) -> None:
         self.source, self.request = source, request
@@ -55,7 +59,10 @@ class SourceSubject(Subject):
         named = [] if request.source is None else [(request.source, source.name)]
         flags = request.flags(source.seed) | settings.flags
         parts, read = self.parts(found), self.read(found)
-        why = self.explain(found, parts)
+        why, verdict = self.explain(found, parts), found.verdict
+        accuracy = self.accuracy(found, why.inflation)
+        if accuracy.sentences and (verdict != "inconclusive" or accuracy.verdict == "fail"):
+            verdict, why = _with_tolerances(verdict, why, accuracy)
         plots, evidence = self.plots(found, parts, why.test)
         facts = {
             "Source": source.name,
@@ -69,25 +76,31 @@ class SourceSubject(Subject):
             "SHA-256": read["sha256"],
         }
         details = {"alpha": settings.alpha, "battery": settings.battery.name, "source": read}
-        details["distribution_verdict"] = why.distribution or _by_rows(found, parts)
+        details["distribution_verdict"] = (
+            "fail" if accuracy.findings else why.distribution or _by_rows(found, parts)
+        )
         return run_of_runs(
             ValidationRun,
             [replace(part, command="", plots=[], evidence=None) for part in parts],
             source.name,
             why.summary,
-            verdict=found.verdict,
+            verdict=verdict,
             command=repeat_command("test", "validate", named, flags),
             warnings=self.warnings(found),
             findings=why.paragraphs,
             diagnoses=why.findings,
             caveats=[*self.caveats(found), *self.unrepeatable],
-            results=self.rows(found),
-            tables=self.tables(found),
+            results=[*self.rows(found), *accuracy.rows],
+            tables=[*self.tables(found), *accuracy.tables],
             plots=plots,
             evidence=evidence,
             facts=facts | self.facts(found),
-            details=details | self.details(found),
+            details=details | accuracy.details | self.details(found),
         )
+
+    def accuracy(self, found: Examination, inflation: float = 1.0) -> Accuracy:
+        """Of values whose dependence multiplies the variance of a mean by `inflation`."""
+        return Accuracy()
 
     def parts(self, found: Examination) -> list[Run]:
         """A run for each stream, if it has several."""
@@ -149,7 +162,9 @@ class SourceSubject(Subject):
         """The reason for the verdict."""
         reading, later = found.readings[0], []
         if found.verdict == "pass":
-            why = reach.passed(found.results, reading, found.settings.alpha)
+            why = reach.passed(
+                found.results, reading, found.settings.alpha, self.accuracy(found).reach
+            )
         elif found.verdict == "inconclusive":
             asked = (self.request.asked or 0) * reading.mapping.width
             few = f"Too few values to judge: there are {reading.samples}"
@@ -165,6 +180,22 @@ class SourceSubject(Subject):
             later = [f"The run {how}, after {reading.samples:,} values."]
         later += resolution_findings(reading.mapping, found.results)
         return replace(why, paragraphs=[*why.paragraphs, *later])
+
+
+def _with_tolerances(
+    verdict: Verdict, why: Explanation, accuracy: Accuracy
+) -> tuple[Verdict, Explanation]:
+    """The worse of the two verdicts speaks first."""
+    both, said = worst([verdict, accuracy.verdict]), joined(*accuracy.sentences)
+    findings = [*why.findings, *accuracy.findings]
+    if verdict == "fail":
+        return both, replace(why, paragraphs=[said, *why.paragraphs], findings=findings)
+    if accuracy.verdict == "pass":
+        return both, replace(why, summary=joined(said, why.summary))
+    findings = [*accuracy.findings, *(replace(each, headline=False) for each in why.findings)]
+    return both, replace(
+        why, summary=said, paragraphs=[why.summary, *why.paragraphs], findings=findings
+    )
 
 
 def _by_rows(found: Examination, parts: list[Run]) -> Verdict:

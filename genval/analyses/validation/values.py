@@ -1,29 +1,58 @@
 """The usual subject: one source of numbers or vectors, against its claim."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from genval.analyses.validation.accuracy import Accuracy, accuracy_of
 from genval.analyses.validation.claim import Claim
 from genval.analyses.validation.objects.hint import with_hint
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.subject import SourceSubject
 from genval.batteries.base import MARGIN, STREAM, VECTORS
-from genval.core.arrays import Numbers
+from genval.core.arrays import Numbers, join
+from genval.core.block import Block
 from genval.core.source import Source
 from genval.mapping.base import DrawMapping
 from genval.mapping.margins import Flattened
+from genval.runner.battery import Examination
 from genval.runner.session import FIRST_READ
 from genval.runner.subject import Stream
+
+# The values that the estimates are made from: of a generator, and at most under a tolerance.
+USUAL_KEPT, MOST_KEPT = 2**20, 2**26
 
 
 class Values(SourceSubject):
     """Numbers, or vectors with independent margins, which are read one coordinate at a time."""
 
+    ESTIMATES = True
+
     def __init__(self, source: Source, request: Request) -> None:
         super().__init__(source, request)
         self.claim = Claim(source, request.dist, request.width, request.span, request.precision)
+        self._kept: list[Numbers] = []
+        self._measured: dict[tuple[int, float], Accuracy] = {}
 
     def streams(self, head: int) -> Iterator[Stream]:
-        yield with_hint(self.stream_of(self.source, head), self.source, self.request)
+        stream = with_hint(self.stream_of(self.source, head), self.source, self.request)
+        yield replace(stream, watch=self._keep) if self.request.tolerances else stream
+
+    def accuracy(self, found: Examination, inflation: float = 1.0) -> Accuracy:
+        reading, asked = found.readings[0], self.request.tolerances
+        if (key := (id(reading), inflation)) not in self._measured and self.ESTIMATES:
+            most = MOST_KEPT if asked else USUAL_KEPT if self.source.levels else len(reading.head)
+            values = (join(self._kept) if self._kept else reading.head).ravel()
+            values = values[
+                : min(most, len(values)) // reading.mapping.width * reading.mapping.width
+            ]
+            self._measured[key] = accuracy_of(
+                values, reading.mapping, self.source.levels, found.settings.alpha, inflation, asked
+            )
+        return self._measured.get(key, Accuracy())
+
+    def _keep(self, block: Block) -> None:
+        if block.start < MOST_KEPT:
+            self._kept.append(block.draws)
 
     def stream_of(self, source: Source, head: int) -> Stream:
         """These values under this subject's claim."""

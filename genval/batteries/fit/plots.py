@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MOST_BARS = 60
 HEAVY = 30  # extremes this many times further out than the central 80% call for a log axis
+SKEWED = 6  # as do fewer, for positive values
 
 
 class FitPlots:
@@ -40,8 +41,10 @@ class FitPlots:
         self.digits = int(np.clip(6 + math.log10(max(abs(middle) / width, 1)), 6, 17))
         ends = np.array([self.expected[0], self.expected[-1], self.seen[0], self.seen[-1]])
         self.scale: Scale = "linear"
-        if np.abs(ends - middle).max() > HEAVY * width and abs(middle) < HEAVY * width:
-            self.scale = "log" if min(ends.min(), self.lower[0]) > 1e-12 * width else "symlog"
+        positive = min(ends.min(), self.lower[0]) > 1e-12 * width
+        reach = SKEWED if positive and not self.discrete else HEAVY
+        if np.abs(ends - middle).max() > reach * width and abs(middle) < HEAVY * width:
+            self.scale = "log" if positive else "symlog"
 
     def numbers(self, values: Floats) -> list[float]:
         """Coordinates with as many digits as the distribution's location needs."""

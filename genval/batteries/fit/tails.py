@@ -8,13 +8,14 @@ import numpy as np
 
 from genval.batteries.base import MARGIN, Family, Irrelevant, Note, Outcome, Setup, Skip, two_tailed
 from genval.batteries.fit.claims import PLOTTED, claim_of, lazy_plot
-from genval.batteries.pvalues import binomial_lower, binomial_tails, least_of
+from genval.batteries.pvalues import binomial_lower, binomial_tails, binomial_upper, least_of
 from genval.batteries.registry import register_test
 from genval.core.arrays import Numbers
 from genval.core.block import Block
 from genval.core.text import amount, one_in, value_text
 from genval.results.plots import Plot
 
+PILE_SHARE = 0.1
 LEAST_PROB = 1e-15  # a tail taken as 1 - F(x) resolves no less
 TAIL_DEPTHS = range(4, 25, 2)  # tails of probability 2^-4, 2^-6, ...
 
@@ -29,6 +30,7 @@ class _End:
     position: int
     beyond: float
     reached: float
+    times: int
 
 
 class _TailTest:
@@ -58,6 +60,7 @@ class _Extremes(_TailTest):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.extremes = {False: (math.inf, 0), True: (-math.inf, 0)}
+        self.times = {False: 0, True: 0}
 
     def update(self, block: Block) -> None:
         draws, candidates = block.draws, None
@@ -69,6 +72,9 @@ class _Extremes(_TailTest):
             value, sign = (candidates.max(), 1) if upper else (candidates.min(), -1)
             if sign * value > sign * self.extremes[upper][0]:
                 self.extremes[upper] = (float(value), self.count + int(np.argmax(draws == value)))
+                self.times[upper] = 0
+            if value == self.extremes[upper][0]:
+                self.times[upper] += int(np.count_nonzero(draws == value))
         self.keep(block)
 
     def ends(self) -> list[_End]:
@@ -78,7 +84,7 @@ class _Extremes(_TailTest):
         for upper, (value, position) in self.extremes.items():
             measure = self.claim.cells.upper_interval if upper else self.claim.cells.interval
             beyond, reached = (float(probability[0]) for probability in measure(np.array([value])))
-            ends.append(_End(upper, value, position, beyond, reached))
+            ends.append(_End(upper, value, position, beyond, reached, self.times[upper]))
         return ends
 
 
@@ -90,21 +96,36 @@ class WildValue(_Extremes):
     """
 
     def result(self) -> Outcome:
-        end = min(self.ends(), key=self._probability)
-        probability = self._probability(end)
-        p_value = least_of(-math.expm1(self.count * math.log1p(-min(probability, 1 - 1e-16))), 2)
+        end = min(self.ends(), key=self._p_value)
+        probability, p_value = self._probability(end), least_of(self._p_value(end), 2)
+        piled = end.times > 1 and not self.claim.discrete
         least, greatest = (value_text(value) for value, _ in self.extremes.values())
         note = Note(
             f"The values run from {least} to {greatest}, no further out than expected.",
             f"Value number {end.position + 1:,} is a wild one: it is {value_text(end.value)}, "
             f"and the claim goes that far into its {'upper' if end.upper else 'lower'} tail "
-            f"in at most {one_in(probability)} draws.",
+            f"in at most {one_in(probability)} draws."
+            + f" That very value occurs {end.times:,} times: are values clamped there?"
+            * piled,
         )
         late = [end.value] if end.position >= 4 * PLOTTED else []
         outcome = Outcome(
             end.value, p_value, note, evidence=self.evidence("wild", end.upper, *late)
         )
-        return outcome.showing("wild-value", value=end.value, position=end.position + 1)
+        return outcome.showing(
+            "wild-value",
+            value=end.value,
+            position=end.position + 1,
+            times=end.times if piled else None,
+        )
+
+    def _p_value(self, end: _End) -> float:
+        """That of one value so far out, or of so many: each count k has its share of the risk."""
+        probability, k = min(self._probability(end), 1 - 1e-16), end.times
+        k = k if self.count * probability < 1 else 1  # a value that is expected is never wild
+        one = -math.expm1(self.count * math.log1p(-probability))
+        many = binomial_upper(k, self.count, probability) * k * (k - 1) / PILE_SHARE if k > 1 else 1
+        return min(one / (1 - PILE_SHARE), many)
 
     def _probability(self, end: _End) -> float:
         """The distribution's probability from this draw on, with room for the grain of the sampler.

@@ -8,6 +8,7 @@ import numpy as np
 
 from genval.batteries.pvalues import poisson_upper
 from genval.core.arrays import Numbers, centred_ranks
+from genval.core.text import value_text
 from genval.diagnosis.fault import Detail, Standing
 from genval.diagnosis.kinds.sorted_values import group_length
 from genval.diagnosis.memory import autocorrelations
@@ -25,6 +26,7 @@ class Copies(Detail):
         block: Without `times`, each block is the one before, shifted by `block - lag`.
         position: The copies are one unbroken run, which begins here.
         margin: In vectors, this margin copies `original`, from `rows_back` rows before.
+        value: Every `lag`-th place, from `position` on, holds this one.
         seeds: Copies at any distance are as many as so many equally likely values would give.
     """
 
@@ -42,6 +44,7 @@ class Copies(Detail):
     original: int | None = None
     rows_back: int | None = None
     seeds: int | None = None
+    value: float | None = None
 
     @classmethod
     def find(cls, values: Numbers, width: int, repeat_prob: float) -> Self | None:
@@ -65,6 +68,11 @@ class Copies(Detail):
             same = values[lag:] == values[:-lag]
             if _are_copies(values, same, lag, match, width):
                 found = cls(int(same.sum()), n, lag, len(times))._placed(same, lag, width)
+                stuck: Any = np.flatnonzero(_is_constant(values, lag)) if 1 < lag < n / 20 else []
+                if len(stuck) == 1 and width == 1 and 2 * (n // lag) > same.sum() - n * match:
+                    first = int(stuck[0])
+                    count = len(values[first::lag])
+                    return cls(count, n, lag, position=first + 1, value=float(values[first]))
                 if found.margin or found.block or lag <= width:
                     return found
             else:
@@ -105,6 +113,11 @@ class Copies(Detail):
 
     def sentence(self) -> str:
         share = f"{self.count:,} of {self.among:,}"
+        if self.value is not None:
+            return (
+                f"One value in every {self.lag:,} is stuck at {value_text(self.value)}, from "
+                f"value number {self.position:,} on."
+            )
         distinct = f"only {self.distinct:,} of the {self.among:,} values are distinct"
         if self.times:
             what = f"block of {self.block:,} values" if self.block else "value"
@@ -152,6 +165,12 @@ def _are_copies(values: Numbers, same: Numbers, lag: int, match: float, width: i
         return enough and (match < 1e-3 or _rest_is_free(values, same, lag))
     whole_margin = any(same[start::width].all() for start in range(width))
     return whole_margin or (match < 0.4 and _rest_is_free(values, same, lag))
+
+
+def _is_constant(values: Numbers, period: int) -> Numbers:
+    """For each place in the period."""
+    rows = values[: len(values) // period * period].reshape(-1, period)
+    return (rows == rows[0]).all(axis=0)
 
 
 def _longest_run(same: Numbers) -> tuple[int, int]:

@@ -44,8 +44,8 @@ class Truncated(Detail):
         if not self.clamped:
             return cut_sentence(self.low, self.high, self.expected)
         return (
-            f"The values are clamped: none lies {tails_beyond(self.low, self.high)[1]}, and the "
-            f"{amount(self.expected)} expected there are piled on the limit."
+            f"The values are clamped: none lies {tails_beyond(self.low, self.high)[1]}, where "
+            f"{amount(self.expected)} are expected, and too many lie on the limit."
         )
 
     def standing(self, case: Case) -> Standing:

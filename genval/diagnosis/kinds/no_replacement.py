@@ -40,5 +40,6 @@ def never_repeats(values: Numbers, length: int, match: float | None = None) -> b
 
 
 def _match(values: Numbers) -> float:
-    times = np.unique(values, return_counts=True)[1]
+    """Less the commonest value, which may be a stuck one."""
+    times = np.sort(np.unique(values, return_counts=True)[1])[:-1]
     return float(times @ (times - 1)) / (len(values) * (len(values) - 1))

@@ -53,7 +53,7 @@ def _described(fit: Refit) -> str:
         digits = max(3, 2 - math.floor(math.log10(abs(ratio - 1))))
         verb = "multiplied" if "factor" in changes else "scaled"
         about = f" about {value_text(old['loc'])}" * (old["loc"] != 0 and "factor" not in changes)
-        moves.append(f"{verb} by {value_text(float(f'{ratio:.{digits}g}'))}{about}")
+        moves.append(f"{verb} by {float(f'{ratio:.{digits}g}'):,.15g}{about}")
     if "factor" not in changes and (shift := new["loc"] - old["loc"]):
         moves.append(f"shifted by {value_text(shift)}")
     return (

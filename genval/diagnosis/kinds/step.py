@@ -9,7 +9,7 @@ NAMES = {"sd": "standard deviation", "iqr": "interquartile range"}
 
 
 @dataclass(frozen=True)
-class Step(Fault):
+class StepChange(Fault):
     """A `statistic` of the first `position` values, and of those `after`, to within `error`.
 
     If it is `doubtful`, a steady drift fits about as well. In a long run, the tests may only show

@@ -136,12 +136,15 @@ class _DialectCut:
         cost = _STRAY_ROW * max(0, len(digits) - len(self.body))
         shapes = Counter(map(_shape, rows[:-1]))
         cost += sum(count * math.log2((len(rows) - 1) / count) for count in shapes.values())
+        # A word such as 10H that recurs is a name, and no damaged number.
+        times = Counter(text for row in rows for text in row.texts if text[-1:].isalpha())
+        names = {text for text, count in times.items() if count > 2}
         for row in rows:
             cells = zip(row.texts, row.kinds, strict=True)
             words = [text for text, kind in cells if kind in (Kind.WORD, Kind.LABEL)]
             joined = "".join(words)
             cost += max((price for mark, price in _LOOSE.items() if mark in joined), default=0)
-            cost += _MISSPELT * any(map(is_damaged, words))
+            cost += _MISSPELT * any(is_damaged(word) for word in words if word not in names)
         return cost
 
     def _spelling(self, texts: list[str]) -> float:

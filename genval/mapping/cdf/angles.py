@@ -9,6 +9,7 @@ import numpy as np
 from genval.core.arrays import Floats, Numbers
 from genval.distributions.circular import Circular
 from genval.mapping.resolution.precision import Binary, Precision, infer_precision
+from genval.mapping.resolution.readings import MOST_DISTINCT, find_lattice
 
 
 class Angles:
@@ -21,6 +22,9 @@ class Angles:
 
     def __init__(self, head: Numbers, dist: Circular, stored: Binary | None) -> None:
         self.turn, self.precision = dist.turn, infer_precision(head, stored)
+        distinct = np.unique(head[np.isfinite(head)].astype(np.float64))
+        if stored is None and 1 < len(distinct) <= MOST_DISTINCT:
+            self.precision = find_lattice(dist, self.precision, distinct) or self.precision
         self._rounded = self.precision != Precision()
         low = dist.centre - self.turn / 2
         ends = self._recorded(head[np.isfinite(head)].astype(np.float64))

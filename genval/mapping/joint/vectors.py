@@ -92,7 +92,8 @@ class Vectors(Coder):
         finite = values[np.isfinite(values)]
         found = infer_precision(finite, self._stored)
         few = len(np.unique(np.abs(finite))) <= 2
-        return Precision(self._stored or "double") if few and not found.printed else found
+        rounded = found.printed and (found.digits > 0 or self.claim.family == "dirichlet")
+        return Precision(self._stored or "double") if few and not rounded else found
 
     def recorded(self, *precisions: Precision) -> None:
         """Settle the resolution and the description, given how the values were recorded."""

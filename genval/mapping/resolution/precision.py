@@ -36,19 +36,20 @@ class Precision:
     """A binary format, a fixed number of decimals (-2 for hundreds), or of significant digits.
 
     `stored` is the format that decimals or digits were printed from, which may be the coarser grid.
-    The last decimal may keep to a `multiple` of 2 or 5, and may have been `cut` "down", "up" or
-    "towards 0" instead of rounded.
+    Decimals may keep to a `step` of any size from an `origin`, as after a change of units, and may
+    have been `cut` "down", "up" or "towards 0" instead of rounded.
     """
 
     kind: Binary | Literal["decimals", "significant"] = "double"
     digits: int = 0
     stored: Binary = "double"
-    multiple: int = 1
+    step: float = 0.0
+    origin: float = 0.0
     cut: str = ""
 
     def __str__(self) -> str:
-        if self.digits < 0 or self.multiple > 1:
-            return f"the nearest {value_text(self.multiple * 10.0**-self.digits)}"
+        if self.digits < 0 or self.step:
+            return f"the nearest {value_text(self.step or 10.0**-self.digits)}"
         plural = "" if self.digits == 1 else "s"
         return {
             "double": "double precision",
@@ -92,7 +93,7 @@ class Precision:
         """The distance from each value to the next one, away from 0, that could be recorded."""
         magnitude = np.abs(values)
         if self.kind == "decimals":
-            return np.full(values.shape, self.multiple * 10.0**-self.digits)
+            return np.full(values.shape, self.step or 10.0**-self.digits)
         if self.kind == "significant":
             return np.where(magnitude > 0, 10.0 ** (_exponent(magnitude) + 1 - self.digits), 0.0)
         if self.kind in HALVES:
@@ -111,7 +112,7 @@ class Precision:
             # A float32 that stands for 0.001 may lie just under it, in the next decade.
             step = self.spacing(values * (1 + 10.0 ** -(self.digits + 1)))
             with np.errstate(all="ignore"):
-                centre = np.rint(values / step) * step
+                centre = self.origin + np.rint((values - self.origin) / step) * step
             centre = np.where(np.abs(values) < 2.0**50 * step, centre, values)
             inward = self.spacing(centre - np.sign(centre) * step / 100)
         low = centre - np.where(centre > 0, inward, step) / 2

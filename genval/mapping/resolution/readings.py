@@ -20,6 +20,10 @@ from genval.mapping.resolution.precision import HALVES, Precision
 MULTIPLES = (25, 5, 2)
 LEAST_DISTINCT = 12  # fewer may all be even by luck
 MOST_DISTINCT = 2**17  # with more, the cells are too fine for the reading to matter
+_LATTICE = (
+    "The values lie in equal steps of {}, so they were taken as rounded to those, as after a "
+    "change of units. If they should be exact, pass --precision double."
+)
 MISSES, FITS = 1e-3, 1e-2  # p-values
 
 
@@ -30,16 +34,20 @@ def settled(
     if len(distinct) == 1:
         _refuse_if_rounded(dist, guess, float(distinct[0]), int(counts[0]))
         return Precision(), []
-    if not guess.printed or len(distinct) > MOST_DISTINCT:
-        return Precision() if guess.kind in HALVES and len(distinct) < 3 else guess, []
-    plain, coarser = replace(guess, stored="double"), []
-    if guess.kind == "decimals":
-        whole = np.rint(distinct * 10.0**guess.digits)
-        coarser = [replace(plain, multiple=m) for m in MULTIPLES if not np.any(whole % m)][:1]
-    if coarser and len(distinct) >= LEAST_DISTINCT:
-        guess, plain, coarser = coarser[0], coarser[0], []
-    if dist.kind != "continuous" or _fit(dist, guess, distinct, counts) > MISSES:
+    if len(distinct) > MOST_DISTINCT or guess.kind in HALVES:
+        return Precision() if len(distinct) < 3 else guess, []
+    warnings: list[str] = []
+    if lattice := find_lattice(dist, guess, distinct):
+        guess = lattice
+        warnings += [_LATTICE.format(value_text(lattice.step))] * (not _is_round(lattice.step))
+    if not guess.printed:
         return guess, []
+    plain, coarser = replace(guess, stored="double"), []
+    if guess.kind == "decimals" and not guess.step:
+        whole, unit = np.rint(distinct * 10.0**guess.digits), 10.0**-guess.digits
+        coarser = [replace(plain, step=m * unit) for m in MULTIPLES if not np.any(whole % m)][:1]
+    if dist.kind != "continuous" or _fit(dist, guess, distinct, counts) > MISSES:
+        return guess, warnings
     if len(distinct) == 2:
         # So coarse a grid would let a coin pass for too many distributions.
         return guess if _fit(dist, guess, distinct, counts) > MISSES**2 else Precision(), []
@@ -51,7 +59,28 @@ def settled(
                 "are off by half a step: save more digits to tell."
             )
             return other, [warning] * bool(other.cut)
-    return guess, []
+    return guess, warnings
+
+
+def find_lattice(dist: Distribution, guess: Precision, distinct: Floats) -> Precision | None:
+    """Equal steps that are coarser than the guess: rounding, and then arithmetic on the values."""
+    gaps, size = np.diff(distinct), np.abs(distinct).max()
+    for noise in (1e-10, 1e-6):  # that of arithmetic on doubles, and on float32
+        if len(real := gaps[gaps > noise * size]) < LEAST_DISTINCT:
+            continue
+        places = np.append(0, np.cumsum(np.rint(gaps / real.min())))
+        step = float(f"{np.ptp(distinct) / places[-1]:.9g}")
+        misses = (distinct - distinct[0]) / step - places
+        coarser = step > 1.5 * np.median(guess.spacing(distinct))
+        # In a uniform distribution, odd steps are those of a generator with too few bits.
+        if coarser and np.ptp(misses) < 0.01 and (dist.family != "uniform" or _is_round(step)):
+            digits = math.ceil(-math.log10(step) - 1e-6)
+            return Precision("decimals", digits, step=step, origin=float(distinct[len(gaps) // 2]))
+    return None
+
+
+def _is_round(step: float) -> bool:
+    return f"{step:.3e}"[:5] in ("1.000", "2.000", "2.500", "5.000")
 
 
 def _fit(dist: Distribution, reading: Precision, distinct: Floats, counts: Numbers) -> float:
@@ -63,7 +92,11 @@ def _fit(dist: Distribution, reading: Precision, distinct: Floats, counts: Numbe
     expected = total * (up_to - below)
     full = expected >= 5
     deviance = np.sum(np.square(counts - expected)[full] / expected[full])
+    often = counts >= 5
+    piled = special.pdtrc(counts[often] - 1, expected[often]).min(initial=1)
+    bare = special.pdtr(counts[full], expected[full]).min(initial=1)
     return min(
+        float(min(piled, bare)) * len(distinct),
         math.erfc(abs(mean - 0.5) * math.sqrt(6 * total)),
         2 * math.exp(-2 * total * distance**2),
         float(special.chdtrc(max(1, np.count_nonzero(full)), deviance)),

@@ -13,12 +13,12 @@ RARE = "cut-tails,value-counts"
 def test_tests_that_read_only_part_of_the_stream_are_counted_apart():
     run = genval.validate("pcg64", n=2**19, only="mean,variance,long-lags,lagged-xor", jobs=1)
     assert run.to_dict()["source"]["fully_read_by"] == 3
-    assert "3 read all 524,288 values, and 2 read fewer (from 65,536 to 262,144)" in run.summary
+    assert run.facts["Values per test"] == "3 read all, and 2 read 65,536 to 262,144"
 
 
 def test_nothing_is_added_when_every_test_read_everything():
     run = genval.validate("pcg64", n=1000, only="mean", jobs=1)
-    assert run.summary.startswith("2 tests found no fault in 1,000 values.")
+    assert "Values per test" not in run.facts and "independence was not tested" in run.summary
 
 
 def test_all_zeros_say_little_about_a_rare_event():

@@ -181,21 +181,19 @@ def test_few_outputs_on_no_grid_show_by_their_repeats(rng, inverse, law):
 def test_two_outputs_that_share_a_scale_are_dependent(rng):
     pairs = rng.normal(size=(N, 2)) / np.sqrt(rng.chisquare(5, (N, 1)) / 5)
     assert_fails(pairs.ravel(), "t(5)", "correlation", {"of": "magnitudes"})
-    assert_fails(pairs, "t(5)", "rejection", {"family": "independence"})
+    assert_fails(pairs, "t(5)", "correlation", {"of": "magnitudes", "lag": 0})
 
 
 def test_plain_correlation_is_not_called_a_shared_scale(rng):
     noise = rng.normal(size=N)
     assert_fails(
-        (noise[1:] + noise[:-1]) / np.sqrt(2), "norm()", "correlation", {"lag": 1, "value": 0.48}
+        (noise[1:] + noise[:-1]) / np.sqrt(2), "norm()", "correlation", {"lag": 1, "value": 0.5}
     )
 
 
 def test_rare_events_that_come_in_pairs_cluster(rng):
     starts = rng.random(5 * N) < 2.5e-4
-    assert_fails(
-        starts | np.roll(starts, 3), "bernoulli(5e-4)", "rejection", {"family": "independence"}
-    )
+    assert_fails(starts | np.roll(starts, 3), "bernoulli(5e-4)", "correlation", {"lag": 3})
 
 
 def test_margins_that_are_independent_only_in_pairs_fail(rng):

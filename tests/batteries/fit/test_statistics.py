@@ -29,12 +29,16 @@ def test_shape_scores_a_shift_as_the_z_test_does(rng):
 def test_wild_value_follows_the_law_of_the_maximum(rng):
     found = outcome("wild-value", with_one(rng.normal(size=N), 5.5), "norm()")
     assert found.statistic == 5.5
-    assert found.p_value == pytest.approx(2 * stats.beta(1, N).cdf(stats.norm.sf(5.5)), rel=1e-4)
+    assert found.p_value == pytest.approx(
+        2 / 0.9 * stats.beta(1, N).cdf(stats.norm.sf(5.5)), rel=1e-4
+    )
 
 
 def test_a_draw_on_the_end_of_the_support_is_within_the_grain_of_float32(rng):
     draws = with_one(rng.standard_gamma(3, N, dtype=np.float32), 0)
-    assert outcome("wild-value", draws, "gamma(3)").p_value == pytest.approx(2 * N / 2**22, 0.01)
+    assert outcome("wild-value", draws, "gamma(3)").p_value == pytest.approx(
+        2 / 0.9 * N / 2**22, 0.01
+    )
 
 
 def test_cut_tails_follows_the_law_of_the_range(rng):

@@ -87,7 +87,7 @@ def test_a_declared_format_explains_digits_that_hide_it(cli, tmp_path):
     [
         (NORMALS, "float32", "is not a float32 number"),
         (HALVES["float16"], "bfloat16", "is not a bfloat16 number"),
-        (NORMALS, "float8", "must be float16, bfloat16 or float32"),
+        (NORMALS, "float8", "must be float16, bfloat16, float32 or double"),
         (np.arange(200), "float16", "gives integers"),
     ],
 )

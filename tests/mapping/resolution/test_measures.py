@@ -132,7 +132,7 @@ def test_repeats_reveal_a_modulus_that_the_decimals_hide(rng):
 
 def test_a_sampler_with_too_few_outputs_fails_with_their_number(rng):
     run = fit_run(rng.choice(rng.normal(size=2**20), 4 * N), "norm", only="distinct-values")
-    assert run.source["effective_bits"] == 20 and "2^20 outputs" in run.summary
+    assert run.source["effective_bits"] == 20 and 8e5 < finding(run, "copies")["seeds"] < 1.3e6
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_a_sampler_with_too_few_outputs_fails_with_their_number(rng):
     [
         (slice(0, 12), lambda x: 0.25, "0.25 occurs 12 times"),
         (slice(0, 4), lambda x: x.max(), "occurs 5 times"),
-        (slice(9000, 9006), lambda x: x[:6], "exactly 9,000 steps before"),
+        (slice(9000, 9006), lambda x: x[:6], "copies of those 9,000 places before"),
     ],
     ids=["stuck", "clamped", "replayed"],
 )
