@@ -52,6 +52,7 @@ nav:
   - How-to:
       - how-to/shuffle.md
       - how-to/hardware-dump.md
+      - how-to/workers.md
       - how-to/pytest.md
       - how-to/homework.md
   - Explanation:
@@ -64,6 +65,7 @@ nav:
       - reference/validating.md
       - reference/precision.md
       - reference/objects.md
+      - reference/streams.md
       - reference/sweep.md
       - reference/samplers.md
       - reference/formats.md

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from genval.analyses.resimulation import trace_resimulation as trace_resimulation
     from genval.analyses.sampling import sample as sample
     from genval.analyses.search import search_multipliers as search_multipliers
+    from genval.analyses.streams import streams as streams
     from genval.analyses.suites import suite as suite
     from genval.analyses.sweeps import sweep as sweep
     from genval.analyses.validation import validate as validate
@@ -46,6 +47,7 @@ _NAMES = {
     "analyses.resimulation": "audit_resimulation trace_resimulation",
     "analyses.sampling": "sample",
     "analyses.search": "search_multipliers",
+    "analyses.streams": "streams",
     "analyses.suites": "suite",
     "analyses.sweeps": "sweep",
     "analyses.validation": "validate",

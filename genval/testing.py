@@ -16,7 +16,7 @@ from genval.results.run import Run
 from genval.results.verdict import decide, failures
 from genval.samplers.resolve import is_file
 
-__all__ = ["assert_random", "assert_sweep"]
+__all__ = ["assert_random", "assert_streams", "assert_sweep"]
 
 _COUNT = 2**17
 _FAILURES_SHOWN = 5
@@ -60,6 +60,29 @@ def assert_random(
         run = replace(run, verdict="pass", summary="No test found a flaw before the source ended.")
     if run.exit_code(strict):
         raise AssertionError(_explanation(run, seed))
+    return run
+
+
+def assert_streams(sources: Any, dist: Any = None, *, strict: bool = False, **options: Any) -> Run:
+    """Assert that streams are independent of each other, and return the run.
+
+    Args:
+        strict: Whether a `linear` verdict fails too.
+        options: Further arguments of `genval.streams`.
+
+    Raises:
+        AssertionError: If the verdict is `fail` or `inconclusive`.
+        GenvalError: For bad usage, or a source that raises.
+    """
+    __tracebackhide__ = True
+    from genval.analyses.streams import streams
+
+    run = streams(sources, dist, **options)
+    if run.details["ending"] == "interrupted":
+        raise KeyboardInterrupt
+    if run.exit_code(strict):
+        said = [f"{run.title}: {run.verdict}. {run.summary}", *run.findings]
+        raise AssertionError("\n".join(line for s in said for line in wrap(wording.harmless(s))))
     return run
 
 

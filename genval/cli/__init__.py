@@ -16,6 +16,7 @@ from genval.version import __version__
 # Each module has a function `command`, whose docstring is its help, and `EXAMPLES`.
 COMMANDS = {
     "test": "test",
+    "streams": "streams",
     "sweep": "sweep",
     "lcg": "lcg",
     "analyze": "analyze",

@@ -108,7 +108,7 @@ def _described(sample: BinnedSample, p_value: float) -> Fit:
     found, excess = _departures(sample), max(sample.claimed.deviance - sample.claimed.df, 1.0)
     if any(each.size >= LARGE or each.z**2 >= SHARE * excess for each in found):
         # A missing tail is no part of a spread that is too wide.
-        wide = any(each.KIND == "scale" and each.above for each in found)
+        wide = all(each.KIND == "scale" and each.above for each in found)
         return Fit([*found], p_value, Departure.TESTS + Truncated.TESTS * wide, plain=True)
     if shape := WrongShape.find(sample):
         light = shape.moment == "kurtosis" and not shape.above

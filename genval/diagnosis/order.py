@@ -17,6 +17,7 @@ from genval.diagnosis.memory import EXAMINED, autocorrelation_time, level_and_sp
 from genval.runner.session import Reading
 
 MOST_MARGINS = 256
+RARELY_EQUAL = 1e-3
 THINNING = 3  # autocorrelation times between values that are taken to be independent
 
 
@@ -109,7 +110,11 @@ def _without_copies(rows: Numbers, copies: Copies) -> Order:
     elif copies.times:
         block = copies.block or 1
         fresh = np.arange(len(flat)) % (block * copies.times) < block
-    elif copies.lag and (copies.distinct or 0) < (len(flat) - copies.count) / 2:
+    elif copies.lag and _repeat_share(flat[: -copies.lag], flat[copies.lag :]) < RARELY_EQUAL:
+        fresh = np.append(
+            np.ones(copies.lag, dtype=bool), flat[copies.lag :] != flat[: -copies.lag]
+        )
+    elif copies.lag:
         # Coarse values are equal by luck too, so dropping the equal ones would bias the rest.
         return Order(
             [copies],
@@ -121,3 +126,9 @@ def _without_copies(rows: Numbers, copies: Copies) -> Order:
         fresh[np.unique(flat, return_index=True)[1]] = True
     kept = rows[fresh.reshape(-1, width).any(axis=1)]
     return Order([copies], kept, 2 * len(rows) / len(kept))
+
+
+def _repeat_share(earlier: Numbers, later: Numbers) -> float:
+    """The probability that two of the values that are no copies are equal."""
+    times = np.unique(later[later != earlier], return_counts=True)[1]
+    return float(times @ (times - 1.0)) / max(1, times.sum()) ** 2

@@ -1,7 +1,7 @@
 """What the sources that read a file or a pipe have in common."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +11,7 @@ from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions, Source
+from genval.core.spec import quoted
 from genval.files.stream import ByteStream
 
 FIRST_VALUES = "First values"
@@ -52,6 +53,13 @@ class Column:
     number: int
     name: str
     values: Numbers
+
+
+def column_names(columns: Sequence[Column]) -> list[str]:
+    """For sentences: their names in quotes, or their numbers unless each has a name of its own."""
+    names = {column.name for column in columns}
+    named = all(names) and len(names) == len(columns)
+    return [quoted(c.name, 20) if named else str(c.number) for c in columns]
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ def share_or_units(estimate: dict[str, Any], others: Estimates, error: float | N
     signed = any(each["claimed"] < 0 for each in others) and any(
         each["claimed"] > 0 for each in others
     )
+    signed = signed and estimate["name"] != "sd"
     # A share says little of a figure near 0, or of one that dwarfs the values' spread.
     narrow = any(
         0 < each["claimed"] < abs(claimed) / 1000 for each in others if each["name"] == "sd"

@@ -8,6 +8,7 @@ from genval.core.text import count, listed, rough
 from genval.results.accuracy import estimate_name, figures, largest_error, reach, share_or_units
 from genval.results.kinds import Record
 from genval.results.run import Run, Table
+from genval.results.verdict import ran
 from genval.results.wording import outcome
 
 MOST_TOLD = 3
@@ -50,7 +51,11 @@ def digest(run: Run) -> str | None:
     """The hash of the values that it tested, or else of its exact results."""
     if run.details.get("error"):
         return None
-    if sha256 := run.details.get("source", {}).get("sha256") if run.kind == "test" else None:
+    if (
+        sha256 := run.details.get("source", {}).get("sha256")
+        if run.kind in ("test", "streams")
+        else None
+    ):
         return str(sha256) if len(run.runs) < 2 else _hashed([*map(digest, run.runs)])
     if run.runs:
         return _hashed([*map(digest, run.runs)])
@@ -93,7 +98,7 @@ def tables(runs: list[Run], checks: list[Record], before: list[Run] | None) -> l
     note = "Each true error lies within the size shown, by its confidence interval."
     if before is None:
         return [Table("Checks", columns, rows, note)]
-    rows = [[*row, check["change"]] for row, check in zip(rows, checks, strict=True)]
+    rows = [[*row, check["change"] or "-"] for row, check in zip(rows, checks, strict=True)]
     earlier = {run.title: run for run in before}
     moved = [
         row
@@ -112,15 +117,18 @@ def tables(runs: list[Run], checks: list[Record], before: list[Run] | None) -> l
     ]
 
 
-def _change(old: Run | None, new: Run) -> str:
+def _change(old: Run | None, new: Run) -> str | None:
+    """None if neither could run, so that there is nothing to compare."""
     if old is None:
         return "new"
     was, now = outcome(old), outcome(new)
     if now not in _FINE and (was in _FINE or (now == "fail" and was != "fail")):
         return "newly failing"
+    if was == now == "error":
+        return None
     if _redefined(old, new):
         return "changed"
-    if now in _FINE and was not in _FINE:
+    if now in _FINE and was not in _FINE and digest(old) != digest(new):
         return "fixed"
     return "identical" if (was, digest(old)) == (now, digest(new)) else "changed"
 
@@ -139,6 +147,12 @@ def _redefined(old: Run | None, new: Run) -> dict[str, str]:
     )
     before, after = (run.details.get("source", {}).get("samples", 0) for run in (old, new))
     shrunk = {"size": f"{before:,}"} if 0 < after < before / 2 else {}
+    if (alpha := old.details.get("alpha", 0)) > 10 * new.details.get("alpha", 1):
+        shrunk["alpha"] = f"{alpha:g}"
+    if {row.name for row in ran(old.results)} - {row.name for row in new.results} - {
+        "within"
+    } and len(new.results) < 0.9 * len(old.results):
+        shrunk["number of tests"] = str(len(ran(old.results)))
     return {what: text for what, text in was.items() if text != now[what]} | shrunk
 
 

@@ -24,6 +24,18 @@ class ValidationRun(Run):
     looks: list[Record]
 
 
+class StreamsRun(Run):
+    """What `streams` gives. `pairs` are the tied ones, the worst first, and `groups` join them."""
+
+    KIND, HEADING = "streams", "Independence of streams"
+
+    alpha: float
+    source: Record
+    streams: list[Record]
+    pairs: list[Record]
+    groups: list[Record]
+
+
 class SweepRun(Run):
     """What `sweep` gives. `runs` has one for each point."""
 

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 SCHEMA = 1
 
-Kind = Literal["test", "sweep", "lcg", "recurrence", "search", "resim", "trace", "compare", "suite"]
+Kind = Literal[
+    "test", "sweep", "lcg", "recurrence", "search", "resim", "trace", "compare", "suite", "streams"
+]
 RUN_TYPES: dict[str, type["Run"]] = {}
 
 _LIBRARIES = ("numpy", "scipy", "numba", "flint")

@@ -19,6 +19,7 @@ VERSION = 1
 # The commands that give a verdict, and their Python calls.
 COMMANDS = {
     "test": "validation:validate",
+    "streams": "streams:streams",
     "sweep": "sweeps:sweep",
     "lcg": "lcg:analyze_lcg",
     "analyze": "recurrence.call:analyze",
@@ -28,7 +29,7 @@ _TEXTS = ("title", "author", "scope")
 _OF_BATTERY = ("n", "battery", "only", "skip")  # which `lcg` passes on to its test
 _OF_SUITE = ("alpha", "jobs", "scheduler")
 # What the command line calls an argument, if the Python call has another name for it.
-_ALIASES = {"lcg": "a", "analyze": "call", "resim": "generator"}
+_ALIASES = {"streams": "sources", "lcg": "a", "analyze": "call", "resim": "generator"}
 
 
 @dataclass(frozen=True)

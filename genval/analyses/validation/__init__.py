@@ -98,8 +98,8 @@ def validate(
     with repeatable(request) as settle, open_subject(request, settings) as subject:
         if request.tolerances and not subject.ESTIMATES:
             raise GenvalError(
-                "--within is for one stream of numbers or vectors: leave it out, or choose a "
-                "--column"
+                "--within is for numbers, or for vectors with a --dist for each margin: leave it "
+                "out, or choose a --column"
             )
         found = run_battery(subject, settings)
         subject.unrepeatable = settle(subject.source)

@@ -122,7 +122,9 @@ def _judge(
         else:
             # Intervals shrink as the root of n, until they clear the nearer limit of the tolerance.
             half, error = (estimate.high - estimate.low) / 2, abs(estimate.observed - claimed)
-            room = abs(allowed - error) if error > half else allowed / 1.5
+            room = (
+                allowed / 1.5 if estimate.low <= claimed <= estimate.high else abs(allowed - error)
+            )
             needed = count * max(2, (1.1 * half / max(room, allowed / 10)) ** 2)
             said = (
                 f"The {what} is not shown to be within {tolerance}: {seen}. About "

@@ -139,9 +139,9 @@ class SampleFigures:
         errors, spread = [], math.sqrt(np.mean(np.square(own)))
         # A skewed sum is like a Poisson count of equal steps. Where the sample shows next to none,
         # they are taken to have the size that the claim gives them.
-        step = own @ np.square(own / spread) / len(own) if spread else 0.0
+        step = float(own @ np.square(own / spread)) / len(own) if spread else 0.0
         if np.count_nonzero(own != own[len(own) // 2]) < FEW_EVENTS:
-            claimed = (weights @ terms**3) / max(weights @ terms**2, 1e-300)
+            claimed = float(weights @ terms**3) / max(float(weights @ terms**2), 1e-300)
             step = step if abs(step) > abs(claimed) else claimed
         for sign in (-1, 1):
             order = np.argsort(sign * terms)

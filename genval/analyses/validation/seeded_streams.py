@@ -51,7 +51,7 @@ class SeededStreams(Source):
                 f"with --across-seeds, -n counts the values of all {self.seeds:,} streams: "
                 f"give from {self.seeds:,} to 2^25"
             )
-        self._open = _opener(source, generator)
+        self._open = opener(source, generator)
         first = self._at(self.start)
         usual = min(first.default_count or MOST_VALUES, defaults.SAMPLER_COUNT)
         each = max(LEAST_LENGTH, usual // self.seeds) if count is None else -(-count // self.seeds)
@@ -124,7 +124,7 @@ class SeededStreams(Source):
         return values.swapaxes(0, 1).reshape(-1, *shape)
 
 
-def _opener(source: Any, generator: Any) -> Callable[[int], Source]:
+def opener(source: Any, generator: Any) -> Callable[[int], Source]:
     """A function from a seed to a stream. Files are loaded, and samplers are built, only once."""
     if is_file(source) or is_file(generator):
         raise GenvalError("a file has no seed for --across-seeds to vary: give its generator")
@@ -137,11 +137,11 @@ def _opener(source: Any, generator: Any) -> Callable[[int], Source]:
         user = UserFunction(source)
         roles = user.roles(seeded=True)
         if isinstance(source, type):
-            return lambda seed: _from_seeded(partial(source, seed), False, seed, name or "")
+            return lambda seed: from_seeded(partial(source, seed), False, seed, name or "")
         if "seed" in roles and roles.get("rng") not in user.required and len(user.required) <= 2:
             roles.pop("rng", None)
             call, label = partial(user.call, roles), name or "the function"
-            return lambda seed: _from_seeded(partial(call, seed=seed), "n" in roles, seed, label)
+            return lambda seed: from_seeded(partial(call, seed=seed), "n" in roles, seed, label)
     opened = open_source(source, generator=generator)
     if isinstance(opened, Sampler):
         return lambda seed: opened.on(seed=seed)
@@ -150,7 +150,7 @@ def _opener(source: Any, generator: Any) -> Callable[[int], Source]:
     return lambda seed: adapt(source, seed, name)
 
 
-def _from_seeded(call: Callable[..., Any], takes_count: bool, seed: int, name: str) -> Source:
+def from_seeded(call: Callable[..., Any], takes_count: bool, seed: int, name: str) -> Source:
     """A function of the seed gives one number, a stream or a generator; with n, that many."""
     stream: Source
     if takes_count:

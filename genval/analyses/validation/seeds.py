@@ -15,6 +15,7 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.seeded_streams import LEAST_LENGTH, SeededStreams
 from genval.analyses.validation.values import Values
 from genval.batteries.methods.seeding import SeedGrid
+from genval.batteries.streams.held import StreamSet
 from genval.core import defaults
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
@@ -29,6 +30,7 @@ from genval.runner.subject import Stream
 FIRST = "first"  # the stream of first outputs
 STEPPED = 2**16  # values examined for steps
 SEARCHED = 2**20  # values searched for overlaps
+PAIRED = 256  # seeds tested pair by pair
 PLOTTED = 500
 REMEDY = (
     "Hash each seed before use, as NumPy's SeedSequence does, or split one generator with spawn "
@@ -55,7 +57,15 @@ class AcrossSeeds(Values):
             yield replace(self.stream_of(self.source.firsts(), head), name=FIRST, derived=True)
 
     def records(self) -> dict[str, Any]:
-        return {**self.source.records(), "seeds": self._grid}
+        return {**super().records(), "seeds": self._grid}
+
+    @cached_property
+    def side_by_side(self) -> StreamSet | None:
+        """The first seeds. Of vectors, the first coordinate."""
+        seeds, start = self.source.seeds, self.source.start
+        draws = self.source.rounds(max(1, SEARCHED // seeds))
+        rows = draws.reshape(len(draws) // seeds, seeds, -1)[:, :PAIRED, 0].T
+        return StreamSet.of(map(str, range(start, start + len(rows))), rows, "seed")
 
     def parts(self, found: Examination) -> list[Run]:
         plain = Values(self.source, self.request)
@@ -111,8 +121,17 @@ class AcrossSeeds(Values):
         cause = as_finding(RelatedSeeds(self.source.seeds, self.source.start), direct or [lead])
         rest = [each for each in why.findings if not each.headline and lead.test not in each.tests]
         paragraphs = [said, REMEDY, *(f"{each.text} (Test: {each.tests[0]}.)" for each in rest)]
-        summary = f"{cause.text} {lead.note} (Test: {lead.test}.)"
-        return Explanation(summary, [*filter(None, paragraphs)], [cause, *rest], lead.test)
+        # The battery's sentences speak of successive values, which here are of successive seeds.
+        how = "first values are" if lead.stream else "streams are interleaved and"
+        note = (
+            lead.note
+            if direct or lead.name.startswith("stream-")
+            else f"When their {how} read as one sequence, this shows. {lead.note}"
+        )
+        summary = f"{cause.text} {note} (Test: {lead.test}.)"
+        return Explanation(
+            summary, [*filter(None, paragraphs)], [cause, *rest], lead.test, why.distribution
+        )
 
     @cached_property
     def _grid(self) -> SeedGrid:

@@ -1,7 +1,8 @@
 """What every subject of `validate` has, and what it says of its run unless it knows better."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from genval.analyses.validation import linear, reach
 from genval.analyses.validation.accuracy import Accuracy
@@ -22,6 +23,9 @@ from genval.results.verdict import Verdict, decide, worst
 from genval.runner.battery import Examination
 from genval.runner.subject import Subject
 
+if TYPE_CHECKING:
+    from genval.batteries.streams.held import StreamSet
+
 CAVEATS = [
     "A pass means that these tests found no fault in these values. A longer run, another seed or "
     "another test may find one.",
@@ -35,6 +39,7 @@ class SourceSubject(Subject):
     """
 
     ESTIMATES = False  # whether it has numbers of which to estimate the mean and quantiles
+    named_apart = True  # whether the streams of `side_by_side` are known to be meant as several
 
     def __init__(self, source: Source, request: Request) -> None:
         self.source, self.request = source, request
@@ -42,7 +47,13 @@ class SourceSubject(Subject):
         self.count = source.default_count if request.n is None else request.asked
 
     def records(self) -> dict[str, Any]:
-        return self.source.records()
+        held = self.side_by_side
+        return self.source.records() | ({"streams": held} if held else {})
+
+    @cached_property
+    def side_by_side(self) -> "StreamSet | None":
+        """Its columns, margins or seeds, if it has several. Asked for after they are read."""
+        return None
 
     def is_short(self, ran_out: bool) -> bool:
         return ran_out and self.request.asked is not None
@@ -60,10 +71,13 @@ class SourceSubject(Subject):
         flags = request.flags(source.seed) | settings.flags
         parts, read = self.parts(found), self.read(found)
         why, verdict = self.explain(found, parts), found.verdict
+        why, pair_plots = self._with_ties(why, found)
         accuracy = self.accuracy(found, why.inflation)
         if accuracy.sentences and (verdict != "inconclusive" or accuracy.verdict == "fail"):
             verdict, why = _with_tolerances(verdict, why, accuracy)
         plots, evidence = self.plots(found, parts, why.test)
+        if pair_plots:
+            plots, evidence = [*pair_plots, *plots], pair_plots[0].name
         facts = {
             "Source": source.name,
             "Read as": read["read_as"],
@@ -97,6 +111,13 @@ class SourceSubject(Subject):
             facts=facts | self.facts(found),
             details=details | accuracy.details | self.details(found),
         )
+
+    def _with_ties(self, why: Explanation, found: Examination) -> tuple[Explanation, list[Plot]]:
+        if found.verdict != "fail" or not self.side_by_side:
+            return why, []
+        from genval.analyses.validation.side_by_side import with_ties
+
+        return with_ties(why, self.side_by_side, found, self.named_apart)
 
     def accuracy(self, found: Examination, inflation: float = 1.0) -> Accuracy:
         """Of values whose dependence multiplies the variance of a mean by `inflation`."""

@@ -1,7 +1,11 @@
 """The usual subject: one source of numbers or vectors, against its claim."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from genval.analyses.validation.accuracy import Accuracy, accuracy_of
 from genval.analyses.validation.claim import Claim
@@ -12,12 +16,17 @@ from genval.batteries.base import MARGIN, STREAM, VECTORS
 from genval.core.arrays import Numbers, join
 from genval.core.block import Block
 from genval.core.source import Source
+from genval.files.base import Column, column_names
 from genval.mapping.base import DrawMapping
 from genval.mapping.margins import Flattened
 from genval.runner.battery import Examination
 from genval.runner.session import FIRST_READ
 from genval.runner.subject import Stream
 
+if TYPE_CHECKING:
+    from genval.batteries.streams.held import StreamSet
+
+COMPARED = 2**20  # values on which columns are compared
 # The values that the estimates are made from: of a generator, and at most under a tolerance.
 USUAL_KEPT, MOST_KEPT = 2**20, 2**26
 
@@ -27,8 +36,10 @@ class Values(SourceSubject):
 
     ESTIMATES = True
 
-    def __init__(self, source: Source, request: Request) -> None:
+    def __init__(self, source: Source, request: Request, columns: Sequence[Column] = ()) -> None:
         super().__init__(source, request)
+        self.columns, self._margins = columns, np.empty((0, 0))
+        self.named_apart = all(column.name for column in columns)
         self.claim = Claim(source, request.dist, request.width, request.span, request.precision)
         self._kept: list[Numbers] = []
         self._measured: dict[tuple[int, float], Accuracy] = {}
@@ -36,6 +47,18 @@ class Values(SourceSubject):
     def streams(self, head: int) -> Iterator[Stream]:
         stream = with_hint(self.stream_of(self.source, head), self.source, self.request)
         yield replace(stream, watch=self._keep) if self.request.tolerances else stream
+
+    @cached_property
+    def side_by_side(self) -> "StreamSet | None":
+        if not len(self.columns) + len(self._margins):
+            return None
+        from genval.batteries.streams.held import StreamSet
+
+        if self.columns:
+            return StreamSet.of(
+                column_names(self.columns), (c.values for c in self.columns), "column"
+            )
+        return StreamSet.of(map(str, range(1, len(self._margins) + 1)), self._margins, "margin")
 
     def accuracy(self, found: Examination, inflation: float = 1.0) -> Accuracy:
         reading, asked = found.readings[0], self.request.tolerances
@@ -64,6 +87,8 @@ class Values(SourceSubject):
 
         def mapping(first: Numbers) -> DrawMapping:
             whole = self.nonempty(first[: len(first) - len(first) % width])
+            if width > 1:
+                self._margins = whole.reshape(-1, width)[: COMPARED // width].T
             return self.claim.mapping(whole.reshape(-1, width) if width > 1 else whole)
 
         if width == 1:

@@ -57,7 +57,8 @@ class FitPlots:
         return qq_plot(
             name,
             "QQ plot",
-            f"The first {self.count:,} values, sorted, against where {self.dist.name} would put "
+            f"The first {self.count:,} possible values, sorted, against where {self.dist.name} "
+            "would put "
             f"them. A correct sampler stays inside the band in {COVERAGE:.0%} of runs.{axes}",
             self.expected,
             self.seen,

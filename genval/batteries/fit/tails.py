@@ -203,7 +203,9 @@ class TailWeight(_TailTest):
         note = Note(
             f"No departure is seen in either tail, down to {one_in(looks[-1][1] / 2)}.",
             f"{subject} too {'heavy' if hits > expected else 'light'}: {hits:,} values lie in "
-            f"the outermost {one_in(probability)}, where {amount(expected)} are expected.",
+            f"the outermost {one_in(probability)}, where {amount(expected)} are expected."
+            + " A value that straddles that limit counts in part."
+            * self.claim.discrete,
         )
         evidence = self.evidence("tail-weight", side != "lower")
         outcome = two_tailed(hits / expected, tails, note, evidence=evidence)

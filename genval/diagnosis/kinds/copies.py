@@ -140,7 +140,8 @@ class Copies(Detail):
         if self.block:
             return (
                 f"Each block of {self.block:,} is the one before, shifted by "
-                f"{self.block - self.lag:,}, so {distinct}."
+                f"{self.block - self.lag:,}, so {share} values equal the one {self.lag:,} places "
+                "before."
             )
         earlier = f"{self.lag:,} places before" if self.lag > 1 else "just before"
         if self.position:

@@ -1,11 +1,13 @@
 """The values are sorted: all of them, or each group by itself."""
 
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Self
 
 import numpy as np
 
 from genval.core.arrays import Numbers
+from genval.core.text import count
 from genval.diagnosis.fault import Fault, Standing
 from genval.diagnosis.kinds.no_replacement import never_repeats
 
@@ -17,6 +19,7 @@ class Sorted(Fault):
     group: int | None = None
     distinct: bool | None = None
     mean_gap: float | None = None  # given if they rise at a steady rate, by uneven steps
+    breaks: int | None = None  # the steps that go the other way, if a few do
 
     @classmethod
     def find(cls, values: Numbers, cyclic: bool) -> Self | None:
@@ -28,8 +31,14 @@ class Sorted(Fault):
             gaps, straight = np.diff(floats), np.corrcoef(floats, np.arange(len(floats)))[0, 1]
             times = straight > 0.99 and 0.05 < gaps.std() / gaps.mean() < 2
             return cls(mean_gap=float(gaps.mean()) if times else None) if others >= 10 else None
-        if cyclic or (length := group_length(values)) < 2:
+        if cyclic:
             return None
+        if (length := group_length(values)) < 2:
+            few, many = sorted(
+                int(np.sum(a < b)) for a, b in permutations([values[1:], values[:-1]])
+            )
+            # A smooth curve has few turns too, but it rises as often as it falls.
+            return cls(breaks=few) if many > max(100, 20 * few) else None
         return cls(length, never_repeats(values, length))
 
     def sentence(self) -> str:
@@ -38,6 +47,11 @@ class Sorted(Fault):
                 f"The values are sorted, and look like event times, {self.mean_gap:.3g} apart on "
                 "average. To test the gaps, give their differences (numpy.diff) instead, with "
                 "their distribution: expon for a Poisson process."
+            )
+        if self.breaks:
+            return (
+                f"The values are sorted, but for {count(self.breaks, 'step')} the other way, as "
+                "when they are sorted as text or in batches."
             )
         if self.group is None:
             return "The values are sorted."

@@ -35,7 +35,9 @@ class WrongTails(Detail):
             for sides in ([0], [1], [0, 1]):
                 freed = np.any([far[side] for side in sides], axis=0)
                 seen, expected = sample.counts[freed].sum(), count * claimed.probs[freed].sum()
-                if 2 * expected < seen < count / 5 and all(far[side].any() for side in sides):
+                if 2 * expected < seen < count / 5 and all(
+                    sample.counts[far[side]].any() for side in sides
+                ):
                     probs = claimed.probs * (count - seen) / (count - expected)
                     probs[freed] = sample.counts[freed] / count
                     low, high = (float(ends[side]) if side in sides else None for side in (0, 1))

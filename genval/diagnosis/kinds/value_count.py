@@ -1,4 +1,4 @@
-"""One value is too common or too rare."""
+"""One value is too common or too rare, or two are."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +21,9 @@ class ValueCount(Detail):
     value: float | None
     observed: int
     expected: float
+    other: float | None = None
+    other_observed: int | None = None
+    other_expected: float | None = None
 
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
@@ -28,18 +31,29 @@ class ValueCount(Detail):
         claimed, places = sample.claimed, sample.place(sample.points)
         if not len(places) or np.count_nonzero(claimed.probs) < 3:
             return
-        for worst in np.argsort(-cell_deviances(sample.counts, claimed.expected)[places])[:3]:
-            place, probs = places[worst], claimed.probs.copy()
-            seen, expected = int(sample.counts[place]), sample.count * probs[place]
-            probs[place] = 0
-            probs *= (1 - seen / sample.count) / max(probs.sum(), 1e-300)
-            probs[place] = seen / sample.count
-            yield cls(float(sample.points[worst]), seen, expected), probs, 1
+        worst = np.argsort(-cell_deviances(sample.counts, claimed.expected)[places])[:3].tolist()
+        pairs = [sorted(worst[:2])] * (len(worst) > 1 and int(np.count_nonzero(claimed.probs)) > 6)
+        for chosen in [*([one] for one in worst), *pairs]:
+            cells, probs = places[chosen], claimed.probs.copy()
+            seen, expected = sample.counts[cells], sample.count * probs[cells]
+            probs[cells] = 0
+            probs *= (1 - seen.sum() / sample.count) / max(probs.sum(), 1e-300)
+            probs[cells] = seen / sample.count
+            each = zip(
+                sample.points[chosen].tolist(), seen.tolist(), expected.tolist(), strict=True
+            )
+            # Two cells that are free to take any count fit too many other faults as well.
+            yield cls(*(x for figures in each for x in figures)), probs, 3 * len(chosen) - 2
 
     def sentence(self) -> str:
-        return (
-            f"The value {value_text(self.value or 0)} occurs {self.observed:,} times against "
-            f"{amount(round(self.expected, 6))} expected, which is too "
-            f"{'many' if self.observed > self.expected else 'few'}. "
-            "The other values are in proportion."
-        )
+        told = [
+            f"{value_text(value or 0)} occurs {seen:,} times against "
+            f"{amount(round(expected, 6))} expected, which is too "
+            f"{'many' if seen > expected else 'few'}"
+            for value, seen, expected in (
+                (self.value, self.observed, self.expected),
+                (self.other, self.other_observed, self.other_expected),
+            )
+            if seen is not None and expected is not None
+        ]
+        return f"The value {'; and '.join(told)}. The other values are in proportion."

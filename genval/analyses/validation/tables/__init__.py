@@ -2,12 +2,11 @@
 
 from genval.analyses.validation.request import Request
 from genval.analyses.validation.subject import SourceSubject
+from genval.analyses.validation.values import COMPARED, Values
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.files.base import FileSource
 from genval.runner.battery import Settings
-
-COMPARED = 2**20  # values on which columns are compared
 
 
 def table_subject(source: Source, request: Request, settings: Settings) -> SourceSubject | None:
@@ -16,7 +15,8 @@ def table_subject(source: Source, request: Request, settings: Settings) -> Sourc
         if columns := source.columns(min(COMPARED, request.asked or COMPARED)):
             from genval.analyses.validation.tables.columns import columns_subject
 
-            return columns_subject(source, columns, request, settings)
+            apart = columns_subject(source, columns, request, settings)
+            return apart or Values(source, request, columns)
         if len(request.spans) < 2 and (counted := source.counted()):
             from genval.analyses.validation.tables.tally import tally_subject
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,14 @@ from genval.analyses.validation.request import Request
 from genval.analyses.validation.subject import SourceSubject
 from genval.analyses.validation.values import Values
 from genval.batteries import chi_square
+from genval.batteries.streams.held import StreamSet
 from genval.core.arrays import Numbers
 from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
-from genval.core.spec import quoted
 from genval.core.text import count
 from genval.diagnosis.explanation import Explanation
 from genval.files import open_file
-from genval.files.base import Column, FileSource
+from genval.files.base import Column, FileSource, column_names
 from genval.mapping.base import DrawMapping
 from genval.mapping.misreading import likely_range
 from genval.mapping.uniform import uniform_mapping
@@ -37,10 +38,7 @@ MAX_COLUMNS = 100
 LEAST_ROWS = 20
 # Columns that are alike are parted this rarely, as a share of alpha.
 DOUBT = 1e-3
-UNTESTED = (
-    "The columns differ, so each was tested by itself, and their independence of each other was "
-    "not. To test that too, pass --column rows, with a --dist for each."
-)
+UNTESTED = "Some cells are not finite numbers, so the columns were not tested pair by pair."
 DICE = (2, 3, 4, 6, 8, 10, 12, 20, 100)
 
 
@@ -82,9 +80,7 @@ class Columns(SourceSubject):
     ) -> None:
         super().__init__(source, request)
         self.columns, self.claims = columns, claims
-        names = [column.name for column in columns]
-        named = all(names) and len(set(names)) == len(names)
-        self.names = [quoted(c.name, 20) if named else str(c.number) for c in columns]
+        self.names = column_names(columns)
         self.opened: list[Values] = []
 
     def streams(self, head: int) -> Iterator[Stream]:
@@ -93,6 +89,10 @@ class Columns(SourceSubject):
             self.opened.append(alone := self._alone(place))
             with closing(alone.source):
                 yield _named(alone.stream_of(alone.source, head), f"column {name}")
+
+    @cached_property
+    def side_by_side(self) -> StreamSet | None:
+        return StreamSet.of(self.names, (column.values for column in self.columns), "column")
 
     def is_short(self, ran_out: bool) -> bool:
         sizes = self._sizes()
@@ -169,9 +169,13 @@ class Columns(SourceSubject):
                 for each in part.diagnoses
             ]
             summary = f"Column {self.names[failing[0]]}: {worst.summary}"
-            return Explanation(summary, [others, *worst.findings, UNTESTED], findings)
+            return Explanation(summary, [others, *worst.findings], findings)
+        if found.verdict == "fail":
+            lead = failures(found.results)[0]
+            return Explanation(f"The columns are not independent. {lead.note} (Test: {lead.test}.)")
         sizes, tests = self._sizes(), count(len(ran(found.results)), "test")
-        summary = f"{tests} found no fault in the {len(sizes)} columns, judged one by one."
+        summary = f"{tests} found no fault in the {len(sizes)} columns, judged one by one"
+        summary += " and pair by pair." if self.side_by_side else "."
         if found.ending != "interrupted" and self.is_short(False):
             summary = (
                 f"The columns are judged one by one, and column {self.names[np.argmin(sizes)]} "
@@ -179,7 +183,7 @@ class Columns(SourceSubject):
             )
         elif found.verdict != "pass":
             summary = super().explain(found, parts).summary
-        return Explanation(summary, [UNTESTED])
+        return Explanation(summary, [] if self.side_by_side else [UNTESTED])
 
     @property
     def _needed(self) -> int:
@@ -211,7 +215,9 @@ def _named(stream: Stream, name: str) -> Stream:
 def _failing(found: Examination) -> list[int]:
     """The places of the columns that fail, the worst first."""
     names = [reading.stream.name for reading in found.readings]
-    return list(dict.fromkeys(names.index(row.stream) for row in failures(found.results)))
+    return list(
+        dict.fromkeys(names.index(row.stream) for row in failures(found.results) if row.stream)
+    )
 
 
 def _homogeneity(samples: list[Numbers]) -> float:

@@ -1,0 +1,1 @@
+"""Tests of whether several streams are independent of each other."""
