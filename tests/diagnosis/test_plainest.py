@@ -261,3 +261,22 @@ def test_cards_whose_names_begin_with_digits_are_split_at_the_commas(tmp_path):
         "".join(",".join(rng.permutation(cards)) + "\n" for _ in range(1000))
     )
     assert genval.validate(path, "permutation(8)").verdict == "pass"
+
+
+def test_copies_of_coarse_values_do_not_spoil_their_distribution():
+    rows = np.random.default_rng(7).normal(size=20_000).astype(np.float16).reshape(-1, 8)
+    rows[1::2, :4] = rows[::2, 4:]
+    run = genval.validate(rows.ravel(), "norm")
+    assert (run.diagnoses[0].kind, run.distribution_verdict) == ("copies", "pass")
+
+
+def test_rounded_values_piled_on_both_ends_are_counted():
+    values = np.clip(np.random.default_rng(0).normal(50, 10, 5000), 30, 70).round(1)
+    seen = genval.validate(values, "truncnorm(-2, 2, loc=50, scale=10)").diagnoses[0].parameters
+    assert (seen["observed"], seen["other_observed"]) == (sum(values == 30), sum(values == 70))
+
+
+def test_values_sorted_as_text_are_called_sorted():
+    values = np.array(sorted(np.random.default_rng(0).lognormal(7, 0.5, 3000).round(2), key=str))
+    lead = genval.validate(values, "lognorm(0.5, scale=1096.6)").diagnoses[0]
+    assert (lead.kind, lead.parameters["breaks"]) == ("sorted", sum(np.diff(values) < 0))
