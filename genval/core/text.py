@@ -63,7 +63,7 @@ def value_text(value: float) -> str:
 def to_error(value: float, error: float) -> str:
     """The value, to the digit that its error reaches, with at least two digits."""
     if not 1e-300 < abs(value) < math.inf:
-        return value_text(value)
+        return value_text(0 if abs(value) <= 1e-300 else value)
     error = error if 1e-15 * abs(value) < error < math.inf else abs(value) / 1000
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1
     rounded = float(f"{value:.{min(max(digits, 2), 15)}g}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genval.batteries.streams.held import StreamSet, Suspect
+from genval.batteries.streams.held import StreamSet, SuspectPair
 from genval.batteries.streams.unlike import counts_below, departures
 from genval.core.arrays import centred_ranks, correlation
 from genval.core.text import count, joined, sentence, value_text
@@ -126,12 +126,12 @@ class Across:
         return f"In each of {count(len(groups), 'group')}, the {held.noun}s {verb}: {named}{more}."
 
 
-def _chance(suspect: Suspect, inflation: float) -> float:
+def _chance(suspect: SuspectPair, inflation: float) -> float:
     """The p-value if scores vary so many times more. One that underflowed counts as 1e-300."""
     return float((suspect.p_value + 1e-300) ** (1 / (1.3 * inflation)))
 
 
-def _alone(held: StreamSet, suspect: Suspect, row: Result) -> Finding:
+def _alone(held: StreamSet, suspect: SuspectPair, row: Result) -> Finding:
     place, lag = suspect.first, abs(suspect.offset)
     name, stream = held.named(place), {"stream": held.streams[place].name.strip('"')}
     if lag:

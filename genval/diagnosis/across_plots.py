@@ -3,7 +3,7 @@
 import numpy as np
 
 from genval.batteries.streams.dependence import correlations
-from genval.batteries.streams.held import Suspect
+from genval.batteries.streams.held import SuspectPair
 from genval.diagnosis.across import Across
 from genval.diagnosis.ties import StreamPair
 from genval.results.plots import Layer, Plot, coordinates
@@ -22,10 +22,10 @@ def pair_plots(across: Across) -> list[Plot]:
     scores = np.minimum(np.abs(correlations(held)), TIED)
     np.fill_diagonal(scores, 0)
     first, second = divmod(int(np.argmax(scores)), len(scores))
-    worst = Suspect(1.0, first, second)
+    worst = SuspectPair(1.0, first, second)
     for tie, _ in reversed(across.ties):
         scores[tie.first, tie.second] = scores[tie.second, tie.first] = TIED
-        worst = Suspect(0.0, tie.first, tie.second, tie.offset)
+        worst = SuspectPair(0.0, tie.first, tie.second, tie.offset)
     starts = np.arange(0, len(scores), -(-len(scores) // MOST_CELLS))
     cells = np.maximum.reduceat(np.maximum.reduceat(scores, starts, 0), starts, 1)
     names = [stream.name for stream in held.streams]
@@ -48,7 +48,7 @@ def pair_plots(across: Across) -> list[Plot]:
     return [matrix, *_scatter(across, worst)]
 
 
-def _scatter(across: Across, worst: Suspect) -> list[Plot]:
+def _scatter(across: Across, worst: SuspectPair) -> list[Plot]:
     held, rng = across.held, np.random.default_rng(0)
     axes, spread = [], False
     for values in StreamPair(held, worst).values:

@@ -11,7 +11,7 @@ from scipy import special
 
 from genval.batteries.streams.bits import differing_bits, words_of
 from genval.batteries.streams.dependence import tails_of
-from genval.batteries.streams.held import LEAST_LENGTH, StreamSet, Suspect
+from genval.batteries.streams.held import LEAST_LENGTH, StreamSet, SuspectPair
 from genval.core.arrays import Numbers, centred_ranks, correlation
 from genval.core.text import amount, count, rough, sentence, value_text
 from genval.diagnosis.memory import EXAMINED, autocorrelation_time, level_and_spread
@@ -40,7 +40,7 @@ class StreamPair:
     """The values of two suspected streams, side by side at their offset."""
 
     held: StreamSet
-    suspect: Suspect
+    suspect: SuspectPair
 
     @cached_property
     def values(self) -> tuple[Numbers, Numbers]:
@@ -117,9 +117,11 @@ class StreamPair:
             counts, said = self._decisions(mirrored)
             cause = f"One random number seems to decide both{self._apart}"
             return self._made("shared-uniform", f"{said}. {cause}", **figures, **counts)
+        fine = min(len(np.unique(x)), len(np.unique(y))) > FEW_LEVELS
+        antithetic = ", as when one uses U and the other 1 - U (antithetic draws)" * fine
         text = (
-            f"{self._who} mirror each other{self._apart}: one falls as the other rises, as when "
-            "one uses U and the other 1 - U (antithetic draws)"
+            f"{self._who} mirror each other{self._apart}: one falls as the other rises, so both "
+            f"are functions of one random number{antithetic}"
             if mirrored
             else f"{self._who} rise and fall together{self._apart}: both are increasing functions "
             "of one random number, as when one seed feeds two samplers"

@@ -201,6 +201,8 @@ def _accuracy(run: Run) -> str:
             share = tolerance.endswith("%")
             each = max(own, key=lambda e: reach(e) / (abs(e["claimed"]) or 1 if share else 1))
             size = share_or_units(each, estimates) if share else rough(reach(each), up=True)
+            if share and within:
+                size = f"{rough(100 * reach(each) / abs(each['claimed']), up=True)}%"
             shown.append(f"{name} {size}")
     if not shown and (bound := run.details.get("cdf_error_bound")):
         return f"CDF {rough(bound, up=True)}"

@@ -73,7 +73,7 @@ class StreamReader:
     def _listed(self, given: Any) -> list[tuple[str, Any]]:
         if isinstance(given, np.ndarray) and given.ndim == 2:
             self.noun = "row" if len(given) < given.shape[1] else "column"
-            self.read_as = f"the {self.noun}s of an array, counted from 0"
+            self.read_as = f"a stream to a {self.noun}, counted from 0"
             given = list(given if self.noun == "row" else given.T)
         if isinstance(given, Mapping) or hasattr(given, "columns"):
             self.noun = "stream" if isinstance(given, Mapping) else "column"

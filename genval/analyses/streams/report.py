@@ -46,7 +46,11 @@ def run_of(subject: ManyStreams, found: Examination, command: str) -> StreamsRun
         command=command,
         warnings=[
             *dict.fromkeys(text for source in reader.sources for text in source.warnings),
-            *([_constant(subject)] if subject.constant and found.verdict != "inconclusive" else []),
+            *(
+                [_constant(subject)]
+                if subject.held.constant and found.verdict != "inconclusive"
+                else []
+            ),
             *(text for read in found.readings[:1] for text in read.mapping.warnings),
         ],
         findings=why.paragraphs,
@@ -94,7 +98,7 @@ def _explanation(subject: ManyStreams, found: Examination, across: Across) -> Ex
         has = f"{held.named(least)} has only {count(held.streams[least].samples, 'value')}"
         if found.ending == "interrupted":
             return Explanation("The run was interrupted, with no fault so far.")
-        if subject.constant and not subject.reader.short:
+        if subject.held.constant and not subject.reader.short:
             return Explanation(_constant(subject))
         wanted = f"of the {subject.reader.n:,} asked for" if subject.reader.short else "to test"
         return Explanation(sentence(f"there is too little to judge: {has} {wanted}"))
@@ -125,7 +129,7 @@ def _explanation(subject: ManyStreams, found: Examination, across: Across) -> Ex
 
 
 def _constant(subject: ManyStreams) -> str:
-    who = subject.held.named(*subject.constant)
+    who = subject.held.named(*subject.held.constant)
     return f"The values of {who} never change, so they can show no dependence."
 
 

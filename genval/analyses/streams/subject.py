@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from genval.analyses.streams.reader import StreamReader
 from genval.analyses.validation.claim import Claim
 from genval.batteries.base import MARGIN, STREAM
-from genval.batteries.streams.held import LEAST_LENGTH, STREAMS, StreamSet
+from genval.batteries.streams.held import STREAMS, StreamSet
 from genval.core import defaults
 from genval.core.arrays import Numbers, join
 from genval.core.errors import GenvalError
@@ -83,15 +82,7 @@ class ManyStreams(Subject):
         return {STREAMS: self.held} if self.in_turn else {}
 
     def is_short(self, ran_out: bool) -> bool:
-        return self.reader.short or len(self.held.streams) - len(self.constant) < 2
-
-    @cached_property
-    def constant(self) -> list[int]:
-        """The streams that never change, and so can show no dependence."""
-        heads = [stream.head for stream in self.held.streams]
-        return [
-            at for at, head in enumerate(heads) if len(head) >= LEAST_LENGTH and not np.ptp(head)
-        ]
+        return self.reader.short or len(self.held.streams) - len(self.held.constant) < 2
 
     def _merged(self, heads: list[Numbers]) -> Numbers:
         """One value from each stream in turn, for as long as it lasts."""

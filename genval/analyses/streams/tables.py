@@ -35,6 +35,10 @@ def of_columns(reader: StreamReader, path: str) -> list[HeldStream]:
     whole = reader.held < HELD - MOST_STREAMS
     if not whole and path == "-":
         raise GenvalError("a pipe can hold up to 2^24 values of a table: name a file")
+    lengths = {len(column.values) for column in columns}
+    wide = len(lengths) == 1 and 1 < min(lengths) < len(columns) and not any(names)
+    if whole and wide and reader.options.column is None:
+        return reader.of_sources(np.column_stack([column.values for column in columns]))
     sources = (
         (
             stream_name(c.name if reader.distinct else c.number),

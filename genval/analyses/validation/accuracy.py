@@ -126,10 +126,12 @@ def _judge(
                 allowed / 1.5 if estimate.low <= claimed <= estimate.high else abs(allowed - error)
             )
             needed = count * max(2, (1.1 * half / max(room, allowed / 10)) ** 2)
-            said = (
-                f"The {what} is not shown to be within {tolerance}: {seen}. About "
-                f"{rough(needed, up=True)} values would settle it."
-            )
+            remedy = f"About {rough(needed, up=True)} values would settle it."
+            if estimator.unknown.get(name, 0) > room / 2:
+                remedy = (
+                    "The values are rounded, and more of them may not settle it: save more digits."
+                )
+            said = f"The {what} is not shown to be within {tolerance}: {seen}. {remedy}"
     row = Result(
         f"within {name}",
         Family.UNIFORMITY.value,

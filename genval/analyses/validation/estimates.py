@@ -51,6 +51,7 @@ class SampleFigures:
         self.values, self.dist, self.risk = np.sort(values), dist, risk
         self.size = max(2, round(len(values) / inflation))
         self.rounded = cells is not None and dist.kind != "discrete"
+        self.unknown: dict[str, float] = {}  # what rounding hides of an estimate, at any size
         self._cell = cells.edges if cells is not None else lambda x: (x, x)
 
     def estimates(self, quantiles: list[float]) -> list[IntervalEstimate]:
@@ -82,7 +83,8 @@ class SampleFigures:
             return None
         ends = self.values[[(first - 1) * n // size, n - 1 - (last - 1) * n // size]]
         if self.rounded:
-            ends = np.diagonal(np.array(self._cell(ends)))
+            cells = np.array(self._cell(ends))
+            ends, self.unknown[f"q{level:g}"] = np.diagonal(cells), np.ptp(cells, axis=0).min()
         place = (n - 1) * level
         observed = float(np.interp(place % 1, [0, 1], self.values[int(place) :][:2]))
         if self.dist.kind == "discrete":
@@ -98,13 +100,14 @@ class SampleFigures:
         # Rounding moves the mean if digits were cut, and adds to the variance (Sheppard).
         some = self.values[:: len(self.values) // 1024 + 1]
         low, high = self._cell(some) if self.rounded else (some, some)
-        offset, blur = abs(np.mean((low + high) / 2 - some)), np.mean(np.square(high - low)) / 12
-        offset += math.sqrt(3 * blur) * (3 * blur > variance)
+        blur, lost = np.mean(np.square(high - low)) / 12, 2 * self._lost(some, low, high)
+        offset = math.sqrt(3 * blur) * (3 * blur > variance)
+        self.unknown["mean"] = abs(lost) + offset
         nodes, weights = self._nodes()
         centre, squares = self.values.mean(), np.square(self.values - self.values.mean())
         under, over = self._errors(nodes - mean, weights, self.values - centre)
-        least = max(centre - over - offset, min(self.dist.low, self.values[0] - offset))
-        most = min(centre + under + offset, max(self.dist.high, self.values[-1] + offset))
+        least = max(centre - over - offset + min(lost, 0), min(self.dist.low, self.values[0]))
+        most = min(centre + under + offset + max(lost, 0), max(self.dist.high, self.values[-1]))
         found = [IntervalEstimate("mean", mean, centre, least, most)]
         if 0 < variance < math.inf:
             seen = squares.sum() / (len(squares) - 1)
@@ -117,6 +120,14 @@ class SampleFigures:
             )
             found.append(IntervalEstimate("sd", *map(math.sqrt, (variance, seen, *ends))))
         return found
+
+    def _lost(self, values: Floats, low: Floats, high: Floats) -> float:
+        """What recording took from the mean, if the claim holds within each value's cell."""
+        if not self.rounded or self.dist.costly:
+            return float(np.mean((low + high) / 2 - values))
+        below, up_to = self.dist.cdf(low), self.dist.cdf(high)
+        inside = [self.dist.ppf(below + (up_to - below) * k / 8) for k in (1, 3, 5, 7)]
+        return float(np.mean(np.clip(np.nan_to_num(inside), low, high) - values))
 
     def _nodes(self) -> tuple[Floats, Floats]:
         """Quantiles of the claim, out to where no sample of this size is likely to reach."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from genval.batteries.base import Family, Irrelevant, Outcome
 from genval.batteries.registry import record_test
-from genval.batteries.streams.held import STREAMS, StreamSet, Suspect, greatest
+from genval.batteries.streams.held import STREAMS, StreamSet, SuspectPair, greatest
 from genval.core.arrays import Floats, Numbers, Words
 from genval.core.jit import kernel, popcount
 
@@ -46,7 +46,7 @@ def stream_bits(held: StreamSet) -> Outcome:
     seen, expected, error = differing_bits(np.array([words[:length] for words in rows.values()]))
     scores = np.triu(np.abs(seen - expected) / error, 1)
     found = [
-        Suspect(math.erfc(scores[a, b] / math.sqrt(2)), places[a], places[b])
+        SuspectPair(math.erfc(scores[a, b] / math.sqrt(2)), places[a], places[b])
         for a, b in greatest(scores, 4)
     ]
     usual, fault = "No pair of streams is seen to have related bits.", "The bits of {} are related."

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy import special
 
 from genval.batteries.base import Family, Irrelevant, Outcome, Skip
 from genval.batteries.registry import record_test
-from genval.batteries.streams.held import STREAMS, StreamSet, Suspect, greatest
+from genval.batteries.streams.held import STREAMS, StreamSet, SuspectPair, greatest
 from genval.core.arrays import Floats, Numbers
 
 MOST_OFFSET = 16
@@ -31,7 +32,7 @@ def stream_correlation(held: StreamSet) -> list[Outcome]:
     """The rank correlation of each pair of streams, side by side and at small offsets."""
     pairs, count = held.pairs, len(held.streams)
     most = int(np.clip(WORK / count**2 / held.lengths.max(), 1, MOST_OFFSET))
-    found: list[list[Suspect]] = [[], []]
+    found: list[list[SuspectPair]] = [[], []]
     peaks = [0.0, 0.0]
     for offset in range(most + 1):
         scores = np.abs(correlations(held, offset))
@@ -42,7 +43,7 @@ def stream_correlation(held: StreamSet) -> list[Outcome]:
         peaks[offset > 0] = max(peaks[offset > 0], float(scores.max()))
         for a, b in greatest(scores, CLEAR):
             ends = (a, b, offset) if a <= b else (b, a, -offset)
-            found[offset > 0].append(Suspect(math.erfc(scores[a, b] / math.sqrt(2)), *ends))
+            found[offset > 0].append(SuspectPair(math.erfc(scores[a, b] / math.sqrt(2)), *ends))
     usual, fault = "No pair of streams is seen to be correlated", "There is correlation in {}"
     level = held.outcome(peaks[0], found[0], pairs, f"{usual}.", f"{fault}.")
     within = f" at offsets up to {most}."
@@ -76,7 +77,7 @@ def stream_cells(held: StreamSet) -> Outcome:
     # The far tail of chi-square is too thin for small counts, by less than this allows.
     scores, df = np.triu(squares / (rows + 2 * cells**2), 1), (cells - 1) ** 2
     found = [
-        Suspect(float(special.chdtrc(df, scores[a, b])), a, b)
+        SuspectPair(float(special.chdtrc(df, scores[a, b])), a, b)
         for a, b in greatest(scores, special.chdtri(df, 1e-4))
     ]
     usual = f"No pair of streams is seen to be dependent, in a table of {cells} by {cells} cells."
@@ -96,15 +97,20 @@ def stream_tails(held: StreamSet) -> Outcome:
         part = marks[:, begin : begin + step].astype(np.float32)
         both += part @ part.T
     shares = np.diagonal(both) / np.maximum(lengths, 1)
-    expected = np.minimum.outer(lengths, lengths) * np.outer(shares, shares) + 1e-300
-    scores = (special.xlogy(both, both / expected) - both + expected) * (both > expected)
+    # The tables are screened by half their deviance, and the least likely get the exact test.
+    sizes, scores = np.minimum.outer(lengths, lengths), np.zeros_like(both)
+    excess = both - sizes * np.outer(shares, shares)
+    for (across, left), (down, top) in product([(shares, 1), (1 - shares, -1)], repeat=2):
+        expected = sizes * np.outer(across, down) + 1e-300
+        scores += special.kl_div(np.maximum(expected + left * top * excess, 0), expected)
+    scores *= excess > 0
     scores *= np.less.outer(*[np.arange(2 * count) // 2] * 2)
     found = []
     for a, b in greatest(scores, CLEAR**2 / 2):
         if a // 2 < b // 2 and (rows := min(lengths[a], lengths[b])):
             first, second = (int(marks[each, :rows].sum()) for each in (a, b))
             found.append(
-                Suspect(_fisher(int(both[a, b]), first, second, int(rows)), a // 2, b // 2)
+                SuspectPair(_fisher(int(both[a, b]), first, second, int(rows)), a // 2, b // 2)
             )
     usual = "No pair of streams is seen to have its extreme values together."
     fault = "Extreme values come together too often in {}."
@@ -133,7 +139,8 @@ def stream_steps(held: StreamSet) -> Outcome:
         a, b, c = rows[at : at + 3, : sizes[at]]
         scores[at] = np.cos(2 * np.pi * (a - 2 * b + c)).sum() * math.sqrt(2 / sizes[at])
     found = [
-        Suspect(float(special.ndtr(-scores[at])), at, at + 2) for (at,) in greatest(scores, CLEAR)
+        SuspectPair(float(special.ndtr(-scores[at])), at, at + 2)
+        for (at,) in greatest(scores, CLEAR)
     ]
     usual = "No three streams in a row are seen to lie in equal steps."
     fault = "The values of {} lie in equal steps with those of the one between."

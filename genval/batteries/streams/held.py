@@ -23,7 +23,7 @@ MOST_SUSPECTS = 2048
 _SHORT = 512  # too few values to show how often they are equal
 
 
-class Suspect(NamedTuple):
+class SuspectPair(NamedTuple):
     """Streams that may be tied: value i of the `first` with value i + `offset` of the `second`.
 
     Attributes:
@@ -112,16 +112,25 @@ class StreamSet:
 
     @cached_property
     def lengths(self) -> Numbers:
-        """Of the heads; 0 for one that is too short for the tests of pairs."""
+        """Of the heads; 0 for one that is constant, or too short for the tests of pairs."""
         lengths = np.array([len(stream.head) for stream in self.streams])
+        lengths[self.constant] = 0
         return lengths * (lengths >= LEAST_LENGTH)
+
+    @cached_property
+    def constant(self) -> list[int]:
+        """The streams that never change, and so can show no dependence."""
+        heads = enumerate(stream.head for stream in self.streams)
+        return [at for at, head in heads if len(head) >= LEAST_LENGTH and np.all(head == head[0])]
 
     @cached_property
     def pairs(self) -> int:
         """How many pairs those tests see."""
         usable = int(np.count_nonzero(self.lengths))
         if usable < 2:
-            raise Skip.needs(LEAST_LENGTH)
+            raise (
+                Skip("Needs two streams that vary.") if self.constant else Skip.needs(LEAST_LENGTH)
+            )
         return usable * (usable - 1) // 2
 
     @cached_property
@@ -138,7 +147,7 @@ class StreamSet:
         They are independent and uniform if the values are independent with any one distribution.
         """
         head = self.streams[place].head[:count]
-        rng = np.random.default_rng([place, zlib.crc32(np.ascontiguousarray(head[:4096]).data)])
+        rng = np.random.default_rng([place, zlib.crc32(np.ascontiguousarray(head).data)])
         shuffled, found = rng.permutation(len(head)), np.empty(len(head))
         found[shuffled[np.argsort(head[shuffled])]] = np.sort(rng.random(len(head)))
         return found
@@ -150,7 +159,7 @@ class StreamSet:
         return [stream.prints(pooled if _is_fine(stream) else None) for stream in self.streams]
 
     def outcome(
-        self, statistic: float, suspects: list[Suspect], looks: float, usual: str, fault: str
+        self, statistic: float, suspects: list[SuspectPair], looks: float, usual: str, fault: str
     ) -> Outcome:
         """That of the least likely of so many `looks`. Its name goes at the `{}` of `fault`."""
         found = sorted(each._replace(p_value=least_of(each.p_value, looks)) for each in suspects)

@@ -5,7 +5,7 @@ import numpy as np
 from genval.batteries.base import Family, Outcome, Skip
 from genval.batteries.registry import record_test
 from genval.batteries.streams.fingerprints import Prints
-from genval.batteries.streams.held import STREAMS, StreamSet, Suspect
+from genval.batteries.streams.held import STREAMS, StreamSet, SuspectPair
 
 
 @record_test("stream-overlap", Family.INDEPENDENCE, STREAMS)
@@ -18,7 +18,7 @@ def stream_overlap(held: StreamSet) -> Outcome:
                 kinds.setdefault((prints.turns, prints.window), {})[place] = prints
     if not any(len(owners) > 1 for owners in kinds.values()):
         raise Skip("The streams are too short, or vary too little, to show an overlap.")
-    found: dict[tuple[int, int], Suspect] = {}
+    found: dict[tuple[int, int], SuspectPair] = {}
     for _, owners in sorted(kinds.items()):
         for suspect in _matches(owners):
             found.setdefault(suspect[1:3], suspect)
@@ -32,7 +32,7 @@ def stream_overlap(held: StreamSet) -> Outcome:
     )
 
 
-def _matches(owners: dict[int, Prints]) -> list[Suspect]:
+def _matches(owners: dict[int, Prints]) -> list[SuspectPair]:
     """Each stream with the first that shares its windows, at the offset that most of them have."""
     hashes = np.concatenate([prints.hashes for prints in owners.values()])
     order = np.argsort(hashes, kind="stable")
@@ -58,5 +58,7 @@ def _matches(owners: dict[int, Prints]) -> list[Suspect]:
             own, one = starts[begins[at] :][: sizes[at]], owners[first]
             span = (int(own.min()), int(own.max()) + one.window)
             luck = max(one.luck, owners[second].luck)
-            found[first, second] = Suspect(luck, first, second, offset, span, one.turns)
+            # Two windows that do not overlap are less likely still, wherever the second lies.
+            luck **= 1.5 if span[1] - span[0] > 2 * one.window + 2 else 1
+            found[first, second] = SuspectPair(luck, first, second, offset, span, one.turns)
     return list(found.values())

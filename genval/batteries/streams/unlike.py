@@ -5,7 +5,7 @@ from scipy import special
 
 from genval.batteries.base import Family, Irrelevant, Outcome
 from genval.batteries.registry import record_test
-from genval.batteries.streams.held import STREAMS, StreamSet, Suspect
+from genval.batteries.streams.held import STREAMS, StreamSet, SuspectPair
 from genval.core.arrays import Floats, Numbers
 
 LEAST_STREAMS = 4  # of fewer, none can be called the odd one
@@ -40,7 +40,7 @@ def stream_unlike(held: StreamSet) -> Outcome:
     if not held.alike or len(held.streams) < LEAST_STREAMS:
         raise Irrelevant
     _, below, sizes = counts_below(held)
-    odd: list[Suspect] = []
+    odd: list[SuspectPair] = []
     rest, peak = list(range(len(sizes))), 0.0
     while len(odd) <= len(sizes) // LEAST_STREAMS:
         scores = departures(below[rest], sizes[rest]).max(axis=1)
@@ -49,5 +49,5 @@ def stream_unlike(held: StreamSet) -> Outcome:
             usual = "No stream is seen to differ in distribution from the rest."
             return held.outcome(peak, odd, below.size, usual, "The rest are unlike {}.")
         place = rest.pop(int(np.argmax(scores)))
-        odd.append(Suspect(p_value, place, place))
+        odd.append(SuspectPair(p_value, place, place))
     raise Irrelevant  # many differ, so they have distributions of their own

@@ -168,3 +168,14 @@ def test_a_long_table_and_its_report(tmp_path, cli):
 def test_bad_input_is_refused(sources, options):
     with pytest.raises(genval.GenvalError):
         genval.streams(sources, **options)
+
+
+def test_rare_decisions_that_never_come_together():
+    roll = R(5).random(100_000)
+    run = genval.streams([roll < 0.02, roll > 0.98, R(56).random(100_000)], only="stream-tails")
+    assert pairs(run) == [("0", "1", "shared-uniform", 0)]
+
+
+def test_a_file_with_a_row_for_each_worker(tmp_path):
+    np.save(tmp_path / "rows.npy", R(1).random((3, 3000))[[0, 1, 2, 0]])
+    assert pairs(genval.streams(tmp_path / "rows.npy")) == [("0", "3", "copies", 0)]

@@ -81,7 +81,7 @@ def test_a_tolerance_reads_past_the_head():
         ({"within": "mean=1", "dist": "cauchy"}, "no known mean"),
         (
             {"within": "mean=1", "dist": None, "battery": "nist", "only": None},
-            "one stream of numbers",
+            "is for numbers",
         ),
     ],
 )
@@ -111,3 +111,11 @@ def test_values_that_are_half_zeros_have_estimates():
     assert genval.validate(
         np.maximum(np.random.default_rng(0).normal(size=1000), 0), "norm"
     ).estimates
+
+
+@pytest.mark.parametrize("record", [np.floor, np.rint])
+@pytest.mark.parametrize("claim", [stats.beta(10, 1, scale=10), stats.gamma(0.5, scale=4)])
+def test_the_mean_s_interval_allows_for_coarse_rounding(record, claim):
+    values = record(claim.rvs(200_000, random_state=1))
+    mean = by_name(genval.validate(values, claim, only="mean"))["mean"]
+    assert mean["low"] < claim.mean() < mean["high"]
