@@ -17,6 +17,8 @@ from scipy import stats
 from tabulate import tabulate
 
 import genval
+from genval.analyses.validation.estimates import SampleFigures
+from genval.distributions import as_distribution
 
 CLAIMS = {
     "norm(0, 1)": stats.norm(),
@@ -35,16 +37,14 @@ NAMES = ("mean", "sd", "q0.005", "q0.5", "q0.95", "q0.995")
 def misses(claim, size, runs, alpha):
     """For each estimate, how often it was given and how often it missed."""
     rng, given, missed = np.random.default_rng([size, len(claim)]), Counter(), Counter()
-    truth = CLAIMS[claim]
+    truth, dist = CLAIMS[claim], as_distribution(claim)
     true = {"mean": truth.mean(), "sd": truth.std()}
     true |= {name: truth.ppf(float(name[1:])) for name in (*NAMES[2:], "q0.05", "q0.99")}
     for _ in range(runs):
-        run = genval.validate(
-            truth.rvs(size=size, random_state=rng), claim, alpha=alpha, only="mean", jobs=1
-        )
-        for each in run.estimates:
-            given[each["name"]] += 1
-            missed[each["name"]] += not each["low"] <= true[each["name"]] <= each["high"]
+        values = truth.rvs(size=size, random_state=rng).astype(float)
+        for each in SampleFigures(values, dist, None, alpha, 1).estimates([]):
+            given[each.name] += 1
+            missed[each.name] += not each.low <= true[each.name] <= each.high
     return given, missed
 
 

@@ -30,6 +30,7 @@ class Collisions:
     slow_result = True
 
     def __init__(self, setup: Setup, kept: int = 2**21) -> None:
+        self.mapped = setup.claim is not None
         self.levels = setup.resolution.levels
         if self.levels < LEAST_LEVELS:
             raise Irrelevant
@@ -56,6 +57,7 @@ class Collisions:
     def result(self) -> Outcome:
         part = round(self.levels / self.watched)
         among = "values" if part == 1 else f"values in the lowest 1/{part:,} of the range"
+        among += ", as uniforms of this resolution," * self.mapped
         return _outcome(self.store[: self.stored], self.watched, among, self.seen)
 
 

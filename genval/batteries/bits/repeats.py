@@ -57,6 +57,7 @@ class RecentRepeats:
         # Arbitrary first entries, unlike zeros, are no likelier to be hit by a faulty source.
         self.table = np.full(2**self.bits, 0x5851F42D4C957F2D, dtype=np.uint64)
         self.hits = self.seen = 0
+        self.what = "values" if setup.claim is None else "values, as uniforms of this resolution,"
 
     def update(self, block: Block) -> None:
         self.hits += _count_recent(block.values, np.uint64(64 - self.bits), self.table)
@@ -64,7 +65,7 @@ class RecentRepeats:
 
     def result(self) -> Outcome:
         note = (
-            f"{self.hits:,} values repeat one of about {len(self.table):,} recent ones; "
+            f"{self.hits:,} {self.what} repeat one of about {len(self.table):,} recent ones; "
             f"chance gives at most {spell_mean(self.seen * self.probability)}."
         )
         return Outcome(self.hits, binomial_upper(self.hits, self.seen, self.probability), note)
