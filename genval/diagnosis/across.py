@@ -51,18 +51,20 @@ class Across:
         """From the rows that fail."""
         ties: dict[tuple[int, int], tuple[Tie, str]] = {}
         alone: list[Finding] = []
-        room = CHECKED
+        room, cyclic = CHECKED, set()
         for row in sorted(
             failures(found.results), key=lambda row: (*_FIRST, row.name).index(row.name)
         ):
             outcome = found.outcomes.get(row.test)
             limit = found.settings.alpha / len(found.results)
-            for suspect in outcome.figures.get("suspects", []) if outcome else []:
+            suspects = outcome.figures.get("suspects", []) if outcome else []
+            cyclic |= {each.first for each in suspects if each.span and each.first == each.second}
+            for suspect in suspects:
                 if suspect.p_value > max(limit, row.pvalue) or room < 0:
                     break
                 if suspect.first == suspect.second:
                     alone += [_alone(held, suspect, row)] * (len(alone) < MOST_TOLD)
-                elif suspect[1:3] not in ties:
+                elif suspect[1:3] not in ties and (suspect.span or not cyclic & {*suspect[1:3]}):
                     pair = StreamPair(held, suspect)
                     if not suspect.span:
                         room -= len(pair.values[0]) + 2**13
@@ -134,6 +136,14 @@ def _chance(suspect: SuspectPair, inflation: float) -> float:
 def _alone(held: StreamSet, suspect: SuspectPair, row: Result) -> Finding:
     place, lag = suspect.first, abs(suspect.offset)
     name, stream = held.named(place), {"stream": held.streams[place].name.strip('"')}
+    if suspect.span:
+        text = f"{name} repeats itself: a stretch of its values comes again {lag:,} steps later"
+        return Finding("copies", stream | {"lag": lag}, [row.test], sentence(text), headline=False)
+    if lag and held.streams[place].labels:
+        text = f"{name} fails by itself: its outcomes depend on those {count(lag, 'step')} before"
+        return Finding(
+            "dependence", stream | {"lag": lag}, [row.test], sentence(text), headline=False
+        )
     if lag:
         ranks = centred_ranks(held.streams[place].head)
         lag = 1 if abs(correlation(ranks[1:], ranks[:-1])) > 0.5 else lag

@@ -131,6 +131,8 @@ def _credible(shown: list[Fault], order: Order, distribution: Verdict) -> list[F
     """What the rows show, less what the values themselves do not bear out."""
     kept = []
     for fault in shown:
+        if order.faults and fault.KIND == "low-bits":
+            continue  # copies and sorting bias the residues too
         upset = order.free is not None and fault.row and fault.row.family == Family.UNIFORMITY
         if upset and fault.KIND not in ("too-even", "grid"):
             # Dependence upsets these tests, so their figures and causes cannot be trusted.
@@ -140,7 +142,7 @@ def _credible(shown: list[Fault], order: Order, distribution: Verdict) -> list[F
             kept.append(_bare(fault))
         else:
             kept.append(fault)
-    return kept
+    return kept or [_bare(shown[0])]
 
 
 def _bare(fault: Fault) -> Fault:

@@ -11,7 +11,7 @@ from scipy import special
 
 from genval.batteries.streams.bits import differing_bits, words_of
 from genval.batteries.streams.dependence import tails_of
-from genval.batteries.streams.held import LEAST_LENGTH, StreamSet, SuspectPair
+from genval.batteries.streams.held import LEAST_LENGTH, HeldStream, StreamSet, SuspectPair
 from genval.core.arrays import Numbers, centred_ranks, correlation
 from genval.core.text import amount, count, rough, sentence, value_text
 from genval.diagnosis.memory import EXAMINED, autocorrelation_time, level_and_spread
@@ -56,8 +56,13 @@ class StreamPair:
             return self._steps()
         if self.suspect.span and not self.suspect.turns:
             return self._copies()
+        named = any(self.held.streams[place].labels for place in self.suspect[1:3])
+        if named and max(len(np.unique(values)) for values in self.values) > 2:
+            return self._region()  # their order is arbitrary
         checks: list[Callable[[], Tie | None]] = [self._monotone]
-        if not self.suspect.span:
+        if named:
+            checks.append(self._region)
+        elif not self.suspect.span:
             checks += [
                 partial(self._correlation, True),
                 self._region,
@@ -139,9 +144,10 @@ class StreamPair:
             given, then = x.min(), y.max() if mirrored else y.min()
         rows, hits = int(np.sum(x == given)), int(np.sum((x == given) & (y == then)))
         share, other = float(np.mean(y == then)), self.held.named(effect)
-        result = f"so is {other}" if given == then else f"{other} is {value_text(then)}"
+        said, follows = self.held.streams[cause].spell(given), self.held.streams[effect].spell(then)
+        result = f"so is {other}" if said == follows else f"{other} is {follows}"
         text = (
-            f"whenever {self.held.named(cause)} is {value_text(given)}, {result} "
+            f"whenever {self.held.named(cause)} is {said}, {result} "
             f"({hits:,} of {rows:,}; {rough(100 * share)}% expected)"
         )
         return {"count": hits, "among": rows, "expected": share * rows}, text
@@ -158,7 +164,10 @@ class StreamPair:
     def _region(self) -> Tie | None:
         """The range of one, and that of the other, that come together most out of proportion."""
         x, y = (values[:EXAMINED] for values in self.values)
-        (first, in_first), (second, in_second) = _ranges(x), _ranges(y)
+        (first, in_first), (second, in_second) = (
+            _ranges(values, self.held.streams[place])
+            for values, place in zip((x, y), self.suspect[1:3], strict=True)
+        )
         both = (in_first @ in_second.T).astype(np.float64)
         sizes = in_first.sum(axis=1, dtype=np.float64)
         expected = np.outer(sizes, in_second.mean(axis=1, dtype=np.float64))
@@ -213,9 +222,12 @@ def _is_monotone(x: Numbers, y: Numbers, falling: bool) -> bool:
     return bool(np.all(np.diff(ranks[np.lexsort((ranks, x))]) >= 0))
 
 
-def _ranges(values: Numbers) -> tuple[list[str], Numbers]:
+def _ranges(values: Numbers, stream: HeldStream) -> tuple[list[str], Numbers]:
     """Its values if they are few, or else its eighths and tails: in words, and as rows of marks."""
     levels = np.unique(values)
+    if stream.labels:
+        common = levels[np.argsort(-np.bincount(values)[levels])[: 4 * FEW_LEVELS]]
+        return [*map(stream.spell, common)], np.equal.outer(common, values).astype(np.float32)
     if len(levels) > FEW_LEVELS:
         levels = np.unique(np.quantile(values, np.arange(1, 9) / 8, method="lower"))
     cells = np.searchsorted(levels, values)

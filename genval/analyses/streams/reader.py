@@ -18,9 +18,12 @@ from genval.core.errors import GenvalError
 from genval.core.source import ReadOptions, Source
 from genval.core.spec import quoted
 from genval.core.user_code import is_reference, load_object
+from genval.files.base import HoldsStrings
+from genval.generators.adapters import UserSource
 from genval.samplers.resolve import is_file, open_source
 
 BLOCK = 2**18
+MOST_LABELS = 1000
 
 
 @dataclass
@@ -31,6 +34,7 @@ class StreamReader:
         sources: One for each stream that had a source of its own, or else the table's.
         short: Whether a stream ended before `n` values.
         distinct: Whether the streams are columns with names, which may hold different things.
+        labels: The named outcomes of all the streams.
         held: How many values of a table were read to find its columns.
     """
 
@@ -44,12 +48,13 @@ class StreamReader:
     short: bool = False
     distinct: bool = False
     held: int = 0
+    labels: list[str] = field(default_factory=list)
 
     def of_sources(self, given: Any) -> list[HeldStream]:
         """A list or a dict of them, or an array's rows or columns."""
         named = self._listed(given)
         sources = (
-            (name, open_source(one, seed=self._seed_of(one, place), options=self._options_of(one)))
+            (name, opened(one, self._options_of(one), self._seed_of(one, place)))
             for place, (name, one) in enumerate(named)
         )
         return self.each(len(named), sources)
@@ -131,7 +136,7 @@ class StreamReader:
                 self.sources.append(source)
                 left = self.n or (source.default_count and self._usual(count)) or 2**62
                 with closing(source):
-                    while left and len(block := source.read(min(left, BLOCK))):
+                    while left and len(block := draws_of(source, min(left, BLOCK))):
                         self.add(stream, block)
                         left -= len(block)
                 advance(len(streams))
@@ -142,6 +147,16 @@ class StreamReader:
         where = f"{self.noun} {stream.name}"
         if block.ndim > 1 and block.shape[1] > 1:
             raise GenvalError(f"{where} gives vectors: give streams of single numbers")
+        if block.dtype.kind == "U":
+            names, owners = np.unique(block, return_inverse=True)
+            self.labels += sorted(set(names.tolist()) - set(self.labels))
+            if len(self.labels) > MOST_LABELS:
+                raise GenvalError(
+                    f"{where} holds over {MOST_LABELS:,} different texts: give numbers, or named "
+                    "outcomes"
+                )
+            codes = {label: code for code, label in enumerate(self.labels)}
+            block, stream.labels = np.array([codes[name] for name in names])[owners], self.labels
         if not (finite := np.isfinite(block := block.ravel())).all():
             at = int(np.argmin(finite))
             if not np.isnan(block[at:]).all():  # a table pads its shorter columns so
@@ -160,6 +175,21 @@ class StreamReader:
         self.short = min(stream.samples for stream in streams) < (self.n or 0)
         self.read_as = self.read_as or self.sources[0].read_as
         return streams
+
+
+def opened(source: Any, options: ReadOptions, seed: int | None = None) -> Source:
+    """A source of numbers, or a file of named outcomes."""
+    try:
+        return open_source(source, seed=seed, options=options)
+    except HoldsStrings as refusal:
+        return refusal.strings()
+
+
+def draws_of(source: Source, count: int) -> Numbers:
+    """Numbers, or else text."""
+    if isinstance(source, UserSource) and source.peek(count).dtype.kind == "U":
+        return source.read_draws(count)
+    return source.read(count)
 
 
 def stream_name(key: Any) -> str:

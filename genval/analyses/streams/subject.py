@@ -51,7 +51,13 @@ class ManyStreams(Subject):
                 "claim one for each, one for all, or any"
             )
         self.ranked = self.dist is None and self.levels is None
-        held.alike = not isinstance(self.dist, list) and not (self.ranked and reader.distinct)
+        if reader.labels and not self.ranked:
+            raise GenvalError("named outcomes are tested for independence alone: leave out --dist")
+        held.alike = (
+            not reader.labels
+            and not isinstance(self.dist, list)
+            and not (self.ranked and reader.distinct)
+        )
 
     def suited(self, settings: Settings) -> Settings:
         """On ranks, the tests of fit and of digits would see only noise."""

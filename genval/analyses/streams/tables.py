@@ -8,22 +8,37 @@ from typing import Any
 
 import numpy as np
 
-from genval.analyses.streams.reader import BLOCK, StreamReader, check_count, stream_name
+from genval.analyses.streams.reader import (
+    BLOCK,
+    StreamReader,
+    check_count,
+    draws_of,
+    opened,
+    stream_name,
+)
 from genval.batteries.streams.held import HELD, MOST_STREAMS, HeldStream
 from genval.core.arrays import Numbers
 from genval.core.errors import GenvalError
 from genval.core.source import Source
 from genval.core.spec import quoted
 from genval.files import open_file, open_strings
-from genval.files.base import Column, FileSource
-from genval.files.columns import choose_columns
+from genval.files.base import Column, FileSource, HoldsStrings
 from genval.generators.adapters import ArraySource
 from genval.samplers.resolve import is_file, open_source
 
 
 def of_columns(reader: StreamReader, path: str) -> list[HeldStream]:
     """Each column of draws, or each that `--column` names."""
-    reader.noun, columns = "column", _chosen(_table(reader, path), path, reader.options.column)
+    reader.noun, wanted = "column", reader.options.column
+    if wanted not in (None, "all", "rows") and path != "-":
+        chosen = list(dict.fromkeys(part.strip() for part in str(wanted).split(",")))
+        reader.distinct = not any(map(str.isdecimal, chosen))
+        reader.read_as = "the chosen columns of a table"
+        each = ((stream_name(c), opened(path, replace(reader.options, column=c))) for c in chosen)
+        return reader.each(len(chosen), each)
+    if path == "-" and wanted not in (None, "all", "rows"):
+        raise GenvalError("a pipe can be read only once, for all its columns: name a file")
+    columns = _numeric(reader, path)
     if len(columns) < 2:
         raise GenvalError(
             f"{path} has one column of draws: give several files, or --by for the column that "
@@ -63,7 +78,7 @@ def of_labels(reader: StreamReader, given: Any, by: str) -> list[HeldStream]:
             check_count(max(2, len(seen)))
         check_count(len(seen))
         for keys in labels():
-            if len(block := values.read(BLOCK)) != len(keys):
+            if len(block := draws_of(values, BLOCK)) != len(keys):
                 raise GenvalError(
                     f"some rows lack a value or their {quoted(by)}: fill them in, or delete them"
                 )
@@ -88,14 +103,13 @@ def _table(reader: StreamReader, path: str) -> list[Column]:
     return columns
 
 
-def _chosen(columns: list[Column], path: str, wanted: str | int | None) -> list[Column]:
-    if wanted in (None, "all", "rows"):
-        return columns
-    names = [""] * max((column.number for column in columns), default=0)
-    for column in columns:
-        names[column.number - 1] = column.name
-    places = choose_columns(path, wanted, names, []).columns if columns else []
-    return [column for place in places for column in columns if column.number == place + 1]
+def _numeric(reader: StreamReader, path: str) -> list[Column]:
+    try:
+        return _table(reader, path)
+    except HoldsStrings:
+        raise GenvalError(
+            f"{path} has no numbers: name the columns of its outcomes with --column"
+        ) from None
 
 
 def _long(
@@ -121,7 +135,7 @@ def _long(
                 yield block
 
     next(read_labels(), None)  # which refuses a column that is not there
-    if column is None and (columns := _table(reader, path)):
+    if column is None and (columns := _numeric(reader, path)):
         others = [c for c in columns if by.casefold() not in (c.name.casefold(), str(c.number))]
         if len(others) > 1:
             raise GenvalError(
@@ -129,4 +143,4 @@ def _long(
                 f"{others[-1].name or others[-1].number}"
             )
         column = others[0].number
-    return read_labels, open_file(path, replace(reader.options, column=column))
+    return read_labels, opened(path, replace(reader.options, column=column))

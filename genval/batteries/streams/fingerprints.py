@@ -75,11 +75,14 @@ class Prints:
         self.hashes = np.append(self.hashes, hashes[kept])
         self.places = np.append(self.places, kept + start)
         if len(self.hashes) > self.quota:
-            self._limit = int(np.partition(self.hashes, self.quota)[self.quota])
-            kept = np.flatnonzero(self.hashes <= np.uint64(self._limit))
-            # A stream that cycles gives each hash many times.
-            kept = kept[np.unique(self.hashes[kept], return_index=True)[1]]
-            self.hashes, self.places = self.hashes[kept], self.places[kept]
+            order = np.argsort(self.hashes, kind="stable")
+            # A stream that cycles gives each hash many times, and twice is enough to show that.
+            order = order[
+                np.append([True, True], self.hashes[order[2:]] != self.hashes[order[:-2]])
+            ]
+            if len(order) > self.quota:
+                order, self._limit = order[: self.quota], int(self.hashes[order[self.quota]])
+            self.hashes, self.places = self.hashes[order], self.places[order]
 
     def _symbols(self, values: Numbers) -> Words:
         if not self.turns:

@@ -13,7 +13,8 @@ from genval.batteries.base import Note, Outcome, Skip
 from genval.batteries.pvalues import least_of
 from genval.batteries.streams.fingerprints import Prints, match_prob
 from genval.core.arrays import Floats, Numbers, join
-from genval.core.text import listed
+from genval.core.spec import quoted
+from genval.core.text import listed, value_text
 
 STREAMS = "streams"  # what the tests apply to
 MOST_STREAMS = 2048
@@ -41,11 +42,15 @@ class SuspectPair(NamedTuple):
 
 
 class HeldStream:
-    """One of `among` streams, taken in block by block."""
+    """One of `among` streams, taken in block by block.
+
+    Named outcomes are held as their places among the `labels`.
+    """
 
     def __init__(self, name: str, among: int) -> None:
         self.name, self.samples, self.digest = name, 0, hashlib.sha256()
         self.room, self._quota = min(LONGEST_HEAD, HELD // among), PRINTS // among
+        self.labels: list[str] = []
         self._blocks: list[Numbers] = []
         self._prints: list[Prints] | None = None
 
@@ -60,6 +65,10 @@ class HeldStream:
         self.samples += len(block)
         wide = {"f": "<f8", "i": "<i8"}.get(block.dtype.kind, "<u8")
         self.digest.update(np.ascontiguousarray(block, dtype=wide).data)
+
+    def spell(self, value: float) -> str:
+        """One of its values, for a sentence."""
+        return quoted(self.labels[int(value)]) if self.labels else value_text(value)
 
     @property
     def head(self) -> Numbers:

@@ -20,7 +20,7 @@ def stream_overlap(held: StreamSet) -> Outcome:
         raise Skip("The streams are too short, or vary too little, to show an overlap.")
     found: dict[tuple[int, int], SuspectPair] = {}
     for _, owners in sorted(kinds.items()):
-        for suspect in _matches(owners):
+        for suspect in _matches(owners, held.whole):
             found.setdefault(suspect[1:3], suspect)
     total = sum(stream.samples for stream in held.streams)
     return held.outcome(
@@ -28,12 +28,15 @@ def stream_overlap(held: StreamSet) -> Outcome:
         list(found.values()),
         3 * total**2 / 2,  # a stream has up to three kinds of fingerprint
         "No stream is seen to share a stretch with another.",
-        "A stretch of values, or of their rises and falls, is the same in {}.",
+        "A stretch of values, or of their rises and falls, recurs in {}.",
     )
 
 
-def _matches(owners: dict[int, Prints]) -> list[SuspectPair]:
-    """Each stream with the first that shares its windows, at the offset that most of them have."""
+def _matches(owners: dict[int, Prints], within: bool) -> list[SuspectPair]:
+    """Each stream with the first that shares its windows, at the offset that most of them have.
+
+    If it looks `within` streams, one that repeats its values is paired with itself.
+    """
     hashes = np.concatenate([prints.hashes for prints in owners.values()])
     order = np.argsort(hashes, kind="stable")
     again = np.append(False, np.diff(hashes[order]) == 0)
@@ -43,7 +46,9 @@ def _matches(owners: dict[int, Prints]) -> list[SuspectPair]:
     places = np.concatenate([prints.places for prints in owners.values()])
     leaders = np.maximum.accumulate(np.where(again, 0, np.arange(len(order))))
     copy, original = order[again], order[leaders[again]]
-    other = streams[copy] != streams[original]
+    other = (streams[copy] != streams[original]) | (
+        within and not next(iter(owners.values())).turns
+    )
     copy, original = copy[other], original[other]
     keys = np.array([places[copy] - places[original], streams[copy], streams[original]])
     order = np.lexsort(keys)

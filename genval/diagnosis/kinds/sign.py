@@ -10,6 +10,8 @@ from genval.core.arrays import Floats
 from genval.diagnosis.fault import Fault
 from genval.diagnosis.sample import BinnedSample
 
+LEAST_DISTANCE = 0.2  # between the claim's CDF and that of its negative
+
 
 @dataclass(frozen=True)
 class WrongSign(Fault):
@@ -17,8 +19,11 @@ class WrongSign(Fault):
 
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
+        """If the claim is nearly symmetric, any slight shift would pass for this."""
         if not sample.discrete:
-            yield cls(), np.diff(1 - sample.dist.cdf(-sample.edges), prepend=0, append=1), 0
+            negated = 1 - sample.dist.cdf(-sample.edges)
+            if np.abs(negated - sample.dist.cdf(sample.edges)).max(initial=0) > LEAST_DISTANCE:
+                yield cls(), np.diff(negated, prepend=0, append=1), 0
 
     def sentence(self) -> str:
         return "The sign is wrong: the values fit the claimed distribution when negated."

@@ -31,6 +31,7 @@ DOUBT = 5.0  # readings that are closer than this both fit
 _DELIMITERS = (NO_DELIMITER, "\t", ";", "|", ",", WHITESPACE)
 # For a row that has one of these inside a word.
 _LOOSE = {"\t": 12.0, ";": 6.0, "|": 6.0, ",": 4.0, "(": 4.0, "[": 4.0, " ": 0.5}
+_NAMED = 1e6
 _STRAY_ROW = 16.0
 _MISSPELT = 10.0
 _UNUSUAL = 8.0  # for a way of writing that is rare, however often the file then uses it
@@ -127,7 +128,15 @@ class _DialectCut:
     @cached_property
     def cost(self) -> float:
         spelling = sum(map(self._spelling, self.numbers)) * (self.dialect.base == 10)
-        return self._shapes() + spelling + self._conventions() - self._features()
+        # A column that the user named, and that stands in the header, settles the delimiter.
+        asked = str(self.wanted.column).casefold()
+        cells = {
+            text.strip().casefold() for row in self.rows[:3] if len(row) > 1 for text in row.texts
+        }
+        named = _NAMED * (
+            self.wanted.column is not None and not asked.isdecimal() and asked in cells
+        )
+        return self._shapes() + spelling + self._conventions() - self._features() - named
 
     def _shapes(self) -> float:
         """Rows should be alike, and their separators explained. The last row may be short."""

@@ -179,3 +179,29 @@ def test_rare_decisions_that_never_come_together():
 def test_a_file_with_a_row_for_each_worker(tmp_path):
     np.save(tmp_path / "rows.npy", R(1).random((3, 3000))[[0, 1, 2, 0]])
     assert pairs(genval.streams(tmp_path / "rows.npy")) == [("0", "3", "copies", 0)]
+
+
+@pytest.mark.parametrize("draw", [lambda g: g.random(700), lambda g: g.integers(1, 7, 700)])
+def test_streams_that_repeat_themselves_are_not_said_to_be_tied(draw):
+    run = genval.streams([np.tile(draw(R(worker)), 3) for worker in range(4)])
+    assert (run.verdict, run.pairs, run.diagnoses[0].parameters["lag"]) == ("fail", [], 700)
+
+
+def test_named_outcomes(tmp_path):
+    u, v = uniforms(2, 2000)
+    arm, own = np.where(u < 0.5, "A", "B"), np.where(v < 0.2, "yes", "no")
+    asked, loot = (
+        np.where(u < 0.2, "yes", "no"),
+        np.array(["gem", "axe", "cap"])[(3 * u).astype(int)],
+    )
+    assert pairs(genval.streams({"arm": arm, "loot": loot})) == [("arm", "loot", "dependence", 0)]
+    rows = map(",".join, zip(arm, own, asked, strict=True))
+    (path := tmp_path / "ab.csv").write_text("\n".join(["arm,own,asked", *rows]))
+    run = genval.streams(path, column="arm,own,asked")
+    assert pairs(run) == [("arm", "asked", "shared-uniform", 0)]
+
+
+def test_a_long_table_with_decimal_commas(tmp_path):
+    rows = [f"{i % 2};{x:.3f}".replace(".", ",") for i, x in enumerate(R(1).random(600))]
+    (path := tmp_path / "log.csv").write_text("\n".join(["worker;value", *rows]))
+    assert genval.streams(path, by="worker", column="value").verdict == "pass"
