@@ -31,7 +31,7 @@ class StreamReader:
     """`n` is how many values to read of each stream, if the user said.
 
     Attributes:
-        sources: One for each stream that had a source of its own, or else the table's.
+        declared: A source for each different claim that the sources make of themselves.
         short: Whether a stream ended before `n` values.
         distinct: Whether the streams are columns with names, which may hold different things.
         labels: The named outcomes of all the streams.
@@ -44,7 +44,8 @@ class StreamReader:
     noun: str = "stream"
     title: str = ""
     read_as: str = ""
-    sources: list[Source] = field(default_factory=list)
+    declared: dict[Any, Source] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
     short: bool = False
     distinct: bool = False
     held: int = 0
@@ -114,8 +115,7 @@ class StreamReader:
                 if (source := at(seed)).seed != seed:
                     raise GenvalError(
                         f"{name} takes no seed and no stream's number: give a generator, a "
-                        "sampler, "
-                        "or a function of (stream) or (stream, n)"
+                        "sampler, or a function of (stream) or (stream, n)"
                     )
                 yield str(seed), source
             return
@@ -133,14 +133,20 @@ class StreamReader:
         with progress.bar("Reading the streams", count) as advance:
             for name, source in sources:
                 streams.append(stream := HeldStream(name, count))
-                self.sources.append(source)
                 left = self.n or (source.default_count and self._usual(count)) or 2**62
                 with closing(source):
                     while left and len(block := draws_of(source, min(left, BLOCK))):
                         self.add(stream, block)
                         left -= len(block)
+                self.note(source)
                 advance(len(streams))
         return self.checked(streams)
+
+    def note(self, source: Source) -> None:
+        """Keep what is needed of a source that has been read."""
+        self.declared.setdefault((source.levels, getattr(source.law, "name", source.law)), source)
+        self.warnings += [text for text in source.warnings if text not in self.warnings]
+        self.read_as = self.read_as or source.read_as
 
     def add(self, stream: HeldStream, block: Numbers) -> None:
         """Give a stream its next values, if they are fit to test."""
@@ -173,7 +179,6 @@ class StreamReader:
             if not stream.samples:
                 raise GenvalError(f"{self.noun} {stream.name} is empty: give it some values")
         self.short = min(stream.samples for stream in streams) < (self.n or 0)
-        self.read_as = self.read_as or self.sources[0].read_as
         return streams
 
 

@@ -45,7 +45,7 @@ def run_of(subject: ManyStreams, found: Examination, command: str) -> StreamsRun
         verdict=found.verdict,
         command=command,
         warnings=[
-            *dict.fromkeys(text for source in reader.sources for text in source.warnings),
+            *reader.warnings,
             *(
                 [_constant(subject)]
                 if subject.held.constant and found.verdict != "inconclusive"

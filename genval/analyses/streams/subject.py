@@ -34,17 +34,12 @@ class ManyStreams(Subject):
 
     def __init__(self, held: StreamSet, reader: StreamReader, dist: Any) -> None:
         self.held, self.reader, self.in_turn = held, reader, True
-        self.levels, self.dist = None, None
-        declared = {
-            (source.levels, getattr(source.law, "name", source.law)) for source in reader.sources
-        }
-        if dist is None and len(declared) == 1:
-            self.levels, self.dist = reader.sources[0].levels, reader.sources[0].law
-        elif dist is not None and not (isinstance(dist, str) and dist.strip().lower() == "any"):
-            self.dist = dist
-            self.levels = reader.sources[0].levels if len(declared) == 1 else None
-        if self.dist is not None:
-            self.dist = Claim(reader.sources[0], self.dist, None, None).settle()
+        self.source, *others = reader.declared.values()
+        free = isinstance(dist, str) and dist.strip().lower() == "any"
+        self.levels = None if others or free else self.source.levels
+        self.dist: Any = None
+        if not free and not (dist is None and others):
+            self.dist = Claim(self.source, dist, None, None).settle()
         if isinstance(self.dist, list) and len(self.dist) != len(held.streams):
             raise GenvalError(
                 f"there are {len(held.streams)} {held.noun}s and {len(self.dist)} distributions: "
@@ -98,7 +93,7 @@ class ManyStreams(Subject):
     def _claimed(self, values: Numbers, dist: Any) -> Stream:
         source: Source = ArraySource("the streams", values)
         source.levels = self.levels
-        source.uniform_levels = getattr(self.reader.sources[0], "uniform_levels", None)  # type: ignore[attr-defined]
+        source.uniform_levels = getattr(self.source, "uniform_levels", None)  # type: ignore[attr-defined]
         return Stream(source, Claim(source, dist, None, None).mapping, None)
 
 

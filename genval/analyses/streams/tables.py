@@ -46,7 +46,6 @@ def of_columns(reader: StreamReader, path: str) -> list[HeldStream]:
         )
     names = [column.name for column in columns]
     reader.distinct = all(names) and len(set(names)) == len(names)
-    table = reader.sources[0]
     whole = reader.held < HELD - MOST_STREAMS
     if not whole and path == "-":
         raise GenvalError("a pipe can hold up to 2^24 values of a table: name a file")
@@ -57,7 +56,7 @@ def of_columns(reader: StreamReader, path: str) -> list[HeldStream]:
     sources = (
         (
             stream_name(c.name if reader.distinct else c.number),
-            ArraySource(table.name, c.values)
+            ArraySource(path, c.values)
             if whole
             else open_file(path, replace(reader.options, column=c.number)),
         )
@@ -89,7 +88,8 @@ def of_labels(reader: StreamReader, given: Any, by: str) -> list[HeldStream]:
                 if (name := stream_name(names[at])) not in groups:
                     groups[name] = HeldStream(name, len(seen))
                 reader.add(groups[name], parts[at][: reader.n and reader.n - groups[name].samples])
-    reader.sources[:], reader.read_as = [values], f"{values.read_as}, by {quoted(by)}"
+    reader.note(values)
+    reader.read_as = f"{values.read_as}, by {quoted(by)}"
     return reader.checked(list(groups.values()))
 
 
@@ -97,7 +97,7 @@ def _table(reader: StreamReader, path: str) -> list[Column]:
     """The starts of its columns of draws; none if it has only one."""
     with closing(open_source(path, options=replace(reader.options, column="all"))) as table:
         columns = table.columns(HELD) if isinstance(table, FileSource) else []
-    reader.sources.append(table)
+    reader.note(table)
     reader.read_as = table.read_as.replace("row by row", "a stream to a column")
     reader.held = sum(len(column.values) for column in columns)
     return columns
