@@ -14,6 +14,7 @@ from genval.diagnosis.kinds.cycle import Cycle
 from genval.diagnosis.kinds.no_replacement import NoReplacement
 from genval.diagnosis.kinds.sorted_values import Sorted
 from genval.diagnosis.memory import EXAMINED, autocorrelation_time, level_and_spread
+from genval.results.result import Family
 from genval.runner.session import Reading
 
 MOST_MARGINS = 256
@@ -81,7 +82,9 @@ def examine_order(reading: Reading, shown: list[Fault]) -> Order:
         if change and rest is not None:
             change = replace(change, margin=margin + 1 if width > 1 else None)
             return Order([f for f in (copies, change) if f], None, autocorrelation_time(rest))
-    rejected = [f.lag for f in shown if isinstance(f, Correlation) and width == 1]
+    # Tests of order assume the distribution, so where that fails, their word counts for nothing.
+    trusted = width == 1 and not any(f.row and f.row.family == Family.UNIFORMITY for f in shown)
+    rejected = [f.lag for f in shown if isinstance(f, Correlation) and trusted]
     faults: list[Fault] = [f for f in (copies, Correlation.find(first, rejected)) if f]
     if not faults:
         return Order()

@@ -58,6 +58,7 @@ class StreamReader:
             (name, opened(one, self._options_of(one), self._seed_of(one, place)))
             for place, (name, one) in enumerate(named)
         )
+        self.read_as = self.read_as or "each source by itself, as `genval test` reads it"
         return self.each(len(named), sources)
 
     def of_numbers(self, given: Any, count: int) -> list[HeldStream]:

@@ -32,7 +32,7 @@ def run_of(subject: ManyStreams, found: Examination, command: str) -> StreamsRun
     each = " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)}))
     title = reader.title or count(len(sizes), held.noun)
     names = [stream.name.strip('"') for stream in held.streams]
-    room, merged = held.streams[0].room, found.readings[-1 if len(claims) > 1 else 0].samples
+    room, merged = held.streams[0].room, max(read.samples for read in found.readings)
     beyond = (
         "The search for overlaps read every value. The other tests of pairs read the first "
         f"{room:,} "
@@ -161,6 +161,6 @@ def _by_battery(subject: ManyStreams, found: Examination) -> Explanation:
         return Explanation(text, [], [finding], lead.test)
     why = diagnose(again.of_stream(reading))
     if reading.stream.name != INTERLEAVED:
-        opening = sentence(f"{reading.stream.name} fails by itself")
+        opening = f"There is a fault within {reading.stream.name}."
     findings = [replace(each, tests=[lead.test]) for each in why.findings]
     return replace(why, summary=f"{opening} {why.summary}", findings=findings, paragraphs=[])

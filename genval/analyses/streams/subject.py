@@ -17,6 +17,7 @@ from genval.core.source import Source
 from genval.generators.adapters import ArraySource
 from genval.mapping.base import DrawMapping
 from genval.mapping.ranks import RankMapping
+from genval.mapping.resolution.readings import by_precision
 from genval.results.result import Family
 from genval.runner.battery import Settings
 from genval.runner.subject import Stream, Subject
@@ -66,11 +67,12 @@ class ManyStreams(Subject):
     def streams(self, head: int) -> Iterator[Stream]:
         held, count = self.held, len(self.held.streams)
         heads = [stream.head[: min(head, MERGED) // count] for stream in held.streams]
-        if self.ranked or isinstance(self.dist, list):
+        claims = self._claims(heads)
+        if len(claims) != 1:
             ranks = [held.uniforms(place, len(own)) for place, own in enumerate(heads)]
-            for stream, dist in zip(held.streams, self.dist or [], strict=False):
-                name = f"{held.noun} {stream.name}"
-                yield replace(self._claimed(stream.head, dist), name=name, kinds=(MARGIN,), least=1)
+            for places, dist in claims:
+                own = self._claimed(join([heads[place] for place in places]), dist)
+                yield replace(own, name=held.named(*places), kinds=(MARGIN,), least=1)
             yield _of_ranks(self._merged(ranks), INTERLEAVED)
             firsts = _of_ranks(np.array([own[0] for own in ranks]), FIRST)
         else:
@@ -84,6 +86,16 @@ class ManyStreams(Subject):
 
     def is_short(self, ran_out: bool) -> bool:
         return self.reader.short or len(self.held.streams) - len(self.held.constant) < 2
+
+    def _claims(self, heads: list[Numbers]) -> list[tuple[list[int], Any]]:
+        """The streams that can be read as one, with their claim: those that were saved alike."""
+        if isinstance(self.dist, list):
+            return [([place], dist) for place, dist in enumerate(self.dist)]
+        if self.ranked:
+            return []
+        reals = self.levels is None and any(head.dtype.kind == "f" for head in heads)
+        groups = by_precision(heads) if reals else [[*range(len(heads))]]
+        return [(places, self.dist) for places in groups]
 
     def _merged(self, heads: list[Numbers]) -> Numbers:
         """One value from each stream in turn, for as long as it lasts."""

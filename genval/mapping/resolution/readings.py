@@ -15,7 +15,7 @@ from genval.core.defaults import LEAST_COUNT
 from genval.core.errors import GenvalError
 from genval.core.text import value_text
 from genval.distributions.base import Distribution
-from genval.mapping.resolution.precision import HALVES, Precision
+from genval.mapping.resolution.precision import HALVES, Precision, infer_precision
 
 MULTIPLES = (25, 5, 2)
 LEAST_DISTINCT = 12  # fewer may all be even by luck
@@ -121,3 +121,17 @@ def _refuse_if_rounded(dist: Distribution, guess: Precision, value: float, count
             f"every value is {value_text(value)}, as those of {dist.name} would be if they were "
             "rounded so: save more digits, or pass --precision double if they are exact"
         )
+
+
+def by_precision(samples: list[Numbers]) -> list[list[int]]:
+    """The places of the samples, grouped by how finely they were recorded, to a power of ten."""
+    reals = [sample[:4096].astype(np.float64) for sample in samples]
+    typical = np.median(np.abs(np.concatenate(reals)), keepdims=True)
+    groups: dict[int, list[int]] = {}
+    for place, values in enumerate(reals):
+        precision = infer_precision(values, None) if len(values) >= LEAST_COUNT else Precision()
+        step = float(precision.spacing(typical)[0])
+        groups.setdefault(round(math.log10(max(step, 1e-12 * typical[0], 1e-300))), []).append(
+            place
+        )
+    return list(groups.values())

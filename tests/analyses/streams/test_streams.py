@@ -205,3 +205,11 @@ def test_a_long_table_with_decimal_commas(tmp_path):
     rows = [f"{i % 2};{x:.3f}".replace(".", ",") for i, x in enumerate(R(1).random(600))]
     (path := tmp_path / "log.csv").write_text("\n".join(["worker;value", *rows]))
     assert genval.streams(path, by="worker", column="value").verdict == "pass"
+
+
+@pytest.mark.parametrize(("draw", "dist"), [("random", "uniform"), ("standard_normal", "norm")])
+def test_streams_saved_to_different_precisions_pass(tmp_path, draw, dist):
+    rows = getattr(R(1), draw)((5000, 2))
+    np.savetxt(path := tmp_path / "two.csv", rows, ["%.3f", "%.17g"], ",")
+    assert genval.streams(path, dist).verdict == "pass"
+    assert genval.validate(path, dist, column="all").verdict == "pass"

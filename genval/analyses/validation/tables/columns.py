@@ -25,6 +25,7 @@ from genval.files import open_file
 from genval.files.base import Column, FileSource, column_names
 from genval.mapping.base import DrawMapping
 from genval.mapping.misreading import likely_range
+from genval.mapping.resolution.readings import by_precision
 from genval.mapping.uniform import uniform_mapping
 from genval.results.plots import Plot
 from genval.results.result import label_of
@@ -52,7 +53,10 @@ def columns_subject(
         rows = min(map(len, samples))
         if len(columns) > MAX_COLUMNS or rows < LEAST_ROWS:
             return None
-        if _homogeneity(samples) > min(settings.alpha, 1e-3) * DOUBT:
+        # Read as one sequence, columns that were saved to other precisions would seem to repeat.
+        reals = rows >= LEAST_COUNT and any(np.any(sample % 1) for sample in samples)
+        saved_alike = not reals or len(by_precision(samples)) == 1
+        if saved_alike and _homogeneity(samples) > min(settings.alpha, 1e-3) * DOUBT:
             return None
         refuse_arrangements(np.column_stack([sample[:rows] for sample in samples]), source.name)
         claims = _own_claims(source.name, columns, samples, request)
