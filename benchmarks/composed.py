@@ -1,6 +1,6 @@
 """Is every finding true, on cases that nobody chose?
 
-    python -m benchmarks.composed [--cases 2000] [--first-seed 2000000] [--jobs 2]
+    python -m benchmarks.composed [--cases 2000] [--first-seed 3000000] [--jobs 2]
 
 A seed picks a distribution, a size, a rounding, and none, one or two faults. `checker.py` then
 recomputes the figures of each finding from the values. Exits with 1 if a finding is false, if
@@ -148,7 +148,7 @@ def trial(seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--cases", type=int, default=2000)
-    parser.add_argument("--first-seed", type=int, default=2_000_000)
+    parser.add_argument("--first-seed", type=int, default=3_000_000)
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     seeds, tally = range(options.first_seed, options.first_seed + options.cases), Counter()

@@ -100,7 +100,11 @@ def _cycle_start(values: Floats, period: int) -> int | None:
     """None if as many values repeat at that distance before the cycle as in it."""
     same = values[period:] == values[:-period]
     start = int(np.flatnonzero(~same[:-1]).max(initial=-1)) + 1
-    luck = np.mean(values[period + 1 :] == values[: -period - 1]) if period > 1 else 1.0
+    if period == 1:
+        # A stream that often sticks may well end so.
+        runs = np.diff(np.flatnonzero(np.append(True, ~same[:start])))
+        return start if len(same) - start > 2 * runs.max(initial=0) else None
+    luck = np.mean(values[period + 1 :] == values[: -period - 1])
     return start if same[:start].sum() - start * luck < len(same) - start else None
 
 
