@@ -127,8 +127,7 @@ def dependent_cells(statistic: float, mean: float, cells: int, df: int) -> ChiSq
 
 
 def pool(counts: ArrayLike, probs: ArrayLike, least: float = 5.0) -> tuple[Floats, Floats]:
-    """Counts and probabilities with neighbouring cells merged until each expects at least `least`.
-    """
+    """Counts and probabilities, with neighbouring cells merged until each expects `least`."""
     seen, shares = np.asarray(counts, dtype=np.float64), np.asarray(probs, dtype=np.float64)
     expected = seen.sum() * shares
     if expected.min() >= least:

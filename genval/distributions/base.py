@@ -1,5 +1,4 @@
-"""What a claimed distribution offers. Every method takes a number or an array and returns an array.
-"""
+"""What a claimed distribution offers. Its methods take a number or an array, and give an array."""
 
 import math
 import threading

@@ -16,8 +16,7 @@ HUGE_BETA = 1e10  # SciPy's CDF is slow here, and out by 0.001 at ten times this
 
 
 def fixed_functions(frozen: Any, given: dict[str, Any], loc: Any) -> Functions:
-    """What to replace for one of SciPy's own distributions, with these shapes, scale and location.
-    """
+    """What to replace for one of SciPy's distributions, with these shapes, scale and location."""
     family = frozen.dist.name
     if any(np.ndim(value) for value in (loc, *given.values())):
         return {}

@@ -19,8 +19,7 @@ FLAT = 0.0075  # times alpha^(1/alpha), half as wide again as SciPy's window
 
 
 def stable_tail(x: Floats, alpha: float, beta: float, near: Callable[[Floats], Floats]) -> Floats:
-    """P(X > x) for a standard stable distribution in the S1 form. `near` is SciPy's value of that.
-    """
+    """P(X > x) for a standard stable distribution in the S1 form. `near` is SciPy's value."""
     if alpha == 1 and beta == 0:
         return np.arctan2(1, x) / math.pi
     upper, lower = _far(x, alpha, beta), _far(-x, alpha, -beta)

@@ -65,8 +65,7 @@ def narrow_bytes(data: bytes) -> str | None:
 
 
 def misread_words(words: Words, width: int) -> list[str]:
-    """The likeliest way in which truly random data would come to look like these `width`-bit words.
-    """
+    """The likeliest way in which truly random data would look like these `width`-bit words."""
     if len(words) < LEAST_EVIDENCE or not (varying := _varying_bits(words)):
         return []
     if width in WORD_SIZES:

@@ -147,8 +147,7 @@ class _Interval(Distribution):
 
 
 def as_drawable(law: Any) -> Drawable | None:
-    """The distribution in any form that has a known density; None for a function or anything else.
-    """
+    """The distribution in any form that has a known density; None for anything else."""
     if isinstance(law, str):
         if is_reference(law):
             return None

@@ -10,8 +10,7 @@ from genval.samplers.resolve import make_sampler
 
 
 def joint_claim(claim: Any) -> Any:
-    """The rejection sampler that a claim names, if its points have no distribution but a joint one.
-    """
+    """The rejection sampler that a claim names, if its points have only a joint distribution."""
     if isinstance(claim, str) and is_reference(claim):
         claim = load_object(claim)
     elif isinstance(claim, str) and claim.partition("(")[0].strip() == "region":

@@ -16,8 +16,7 @@ NARROWING = (2.0**-9, 2.0**-17, 2.0**-13)
 
 
 class Quantiles:
-    """A distribution's quantile function on (0, 1). Integers come as int64 where they always fit.
-    """
+    """Its quantile function on (0, 1). Integers come as int64 where they always fit."""
 
     def __init__(self, law: Distribution) -> None:
         self.law = law

@@ -252,8 +252,7 @@ def _sides(law: Drawable | None, low: Any, high: Any) -> list[Any]:
 
 
 def _truncates(envelope: Envelope, target: Drawable) -> bool:
-    """Whether the box of `under_curve` leaves out a part of the distribution that draws could show.
-    """
+    """Whether the box of `under_curve` omits a part of the distribution that draws could show."""
     box = envelope.proposal
     if not isinstance(box, Box):
         return False

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass
 class Claim:
-    """What the draws are said to be: a distribution, or else uniform, with `--bits` or `--range`.
-    """
+    """What the draws are said to be: a distribution, or uniform with `--bits` or `--range`."""
 
     stream: Source
     dist: Any

@@ -51,8 +51,7 @@ def anderson_darling(sample: Block, setup: Setup) -> Outcome:
 
 
 def kolmogorov_tails(distance: float, count: int) -> tuple[float, float]:
-    """P(D <= distance) and P(D >= distance): the limit distribution, with Vrbik's correction for n.
-    """
+    """P(D <= distance) and P(D >= distance): their limits, with Vrbik's correction for n."""
     x = distance * math.sqrt(count)
     x += 1 / (6 * math.sqrt(count)) + (x - 1) / (4 * count)
     upper = float(special.kolmogorov(x))

@@ -64,8 +64,7 @@ class EqualCells:
 
 
 def _merged(fine: Counts, cells: int) -> tuple[Counts, np.ndarray, np.ndarray]:
-    """Counts, probabilities and middles of `cells` groups of neighbours, as equal as they can be.
-    """
+    """Counts, probabilities and middles of `cells` groups of neighbours, as equal as possible."""
     edges = np.arange(cells + 1) * len(fine) // cells
     middles = (edges[1:] + edges[:-1]) / (2 * len(fine))
     return np.add.reduceat(fine, edges[:-1]), np.diff(edges) / len(fine), middles

@@ -22,8 +22,7 @@ TAIL_DEPTHS = range(4, 25, 2)  # tails of probability 2^-4, 2^-6, ...
 
 @dataclass(frozen=True)
 class _End:
-    """The most extreme draw on one side: the distribution's probability beyond it, and from it on.
-    """
+    """The most extreme draw on one side: the claimed probability beyond it, and from it on."""
 
     upper: bool
     value: float
@@ -128,8 +127,7 @@ class WildValue(_Extremes):
         return min(one / (1 - PILE_SHARE), many)
 
     def _probability(self, end: _End) -> float:
-        """The distribution's probability from this draw on, with room for the grain of the sampler.
-        """
+        """The claimed probability from this draw on, with room for the grain of the sampler."""
         claim, grain = self.claim, self.claim.trust.grain
         # A uniform of exactly 0 lands on an end of the support, however little the distribution
         # gives that.

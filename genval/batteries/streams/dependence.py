@@ -53,8 +53,7 @@ def stream_correlation(held: StreamSet) -> list[Outcome]:
 
 @record_test("stream-cells", Family.INDEPENDENCE, STREAMS)
 def stream_cells(held: StreamSet) -> Outcome:
-    """Chi-square on a table of the ranks of each pair of streams, which sees any broad dependence.
-    """
+    """Chi-square on a table of the ranks of each pair of streams, for any broad dependence."""
     pairs, count, longest = held.pairs, len(held.streams), held.lengths.max()
     sizes = [c for c in (4, 8, 16) if np.median(held.lengths) >= PER_CELL * c * c]
     if not sizes:
@@ -128,8 +127,7 @@ def tails_of(values: Numbers) -> Numbers:
 
 @record_test("stream-steps", Family.INDEPENDENCE, STREAMS)
 def stream_steps(held: StreamSet) -> Outcome:
-    """Whether three streams in a row lie in equal steps modulo 1, as an LCG's do from nearby seeds.
-    """
+    """Whether three streams in a row lie in equal steps modulo 1, as from an LCG's nearby seeds."""
     rows, lengths = held.centred, held.lengths
     sizes = np.minimum(np.minimum(lengths[:-2], lengths[1:-1]), lengths[2:])
     if not sizes.any():

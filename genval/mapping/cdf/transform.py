@@ -213,8 +213,7 @@ def is_standard_uniform(dist: Distribution) -> bool:
 
 
 def equal_integers(dist: Distribution) -> tuple[int, int] | None:
-    """The ends, if the distribution makes two or more consecutive 64-bit integers equally likely.
-    """
+    """The ends, if it makes two or more consecutive 64-bit integers equally likely."""
     values, probs = dist.atoms()
     if isinstance(dist, EqualIntegers):
         first, last = dist.first, dist.last

@@ -65,8 +65,7 @@ def resim(
 
 
 class Resimulation(Recycler):
-    """Draws from the distributions of `steps` in turn; in rows, if there are several distributions.
-    """
+    """Draws from the distributions of `steps` in turn; in rows, if there are several."""
 
     def __init__(self, name: str, method: str, steps: list[Partition], naive: bool = False) -> None:
         self.machine = Machine(steps, naive=naive)

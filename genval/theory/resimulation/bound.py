@@ -92,8 +92,7 @@ def rounding_errors(machine: Machine, position: int) -> Floats:
 
 
 def edge_error(machine: Machine, position: int) -> float:
-    """The distance from a step's distribution to the distribution that its rounded edges stand for.
-    """
+    """The distance from a step's distribution to the one that its rounded edges stand for."""
     step, span = machine.step(position), machine.pieces(position)
     edges, scale = as_whole(np.append(machine.begin[span], 1.0))
     shifts = edges * step.total - np.array(step.cuts, object) * scale
