@@ -63,7 +63,7 @@ def examine_order(reading: Reading, shown: list[Fault]) -> Order:
     copies = Copies.find(
         first.ravel(), width, reading.mapping.resolution.repeat_prob * (not counted)
     )
-    if copies and copies.seeds and any(each.KIND == "grid" for each in shown):
+    if copies and copies.seeds and (not alike or any(each.KIND == "grid" for each in shown)):
         copies = None
     # Margins that differ are in order, or never equal, for that reason alone.
     plain = copies and (

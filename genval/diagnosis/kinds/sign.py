@@ -19,10 +19,12 @@ class WrongSign(Fault):
 
     @classmethod
     def models(cls, sample: BinnedSample) -> Iterator[tuple[Self, Floats, int]]:
-        """If the claim is nearly symmetric, any slight shift would pass for this."""
+        """If the claim is symmetric and centred near 0, any slight shift would pass for this."""
         if not sample.discrete:
             negated = 1 - sample.dist.cdf(-sample.edges)
-            if np.abs(negated - sample.dist.cdf(sample.edges)).max(initial=0) > LEAST_DISTANCE:
+            distance = np.abs(negated - sample.dist.cdf(sample.edges)).max(initial=0)
+            lower, upper = np.diff(sample.quartiles)
+            if distance > LEAST_DISTANCE or abs(upper - lower) > 0.05 * (upper + lower):
                 yield cls(), np.diff(negated, prepend=0, append=1), 0
 
     def sentence(self) -> str:
